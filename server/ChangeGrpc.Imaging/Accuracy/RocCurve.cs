@@ -1,0 +1,39 @@
+using ChangeGrpc.Imaging.Statistics;
+
+namespace ChangeGrpc.Imaging.Accuracy;
+
+/// <summary>A point of a ROC curve: the rates of calling every score of at least the threshold changed.</summary>
+public readonly record struct RocPoint(double FalseAlarms, double Hits, float Threshold);
+
+/// <summary>The receiver operating characteristic of a score (Fawcett 2006), from (0, 0) to (1, 1).</summary>
+public sealed record RocCurve(IReadOnlyList<RocPoint> Points)
+{
+    /// <summary>The chance that a changed pixel outscores an unchanged one, with ties counting half.</summary>
+    public double Area =>
+        Points.Zip(Points.Skip(1), (from, to) => (to.FalseAlarms - from.FalseAlarms) * (from.Hits + to.Hits) / 2)
+            .Sum();
+
+    /// <summary>The curve of the scores of changed and unchanged pixels; null unless there are some of each.</summary>
+    public static RocCurve? Of(ScoreHistogram changed, ScoreHistogram unchanged)
+    {
+        (double positives, double negatives) = (changed.Total, unchanged.Total);
+        if (positives == 0 || negatives == 0)
+        {
+            return null;
+        }
+
+        List<RocPoint> points = [new(0, 0, float.PositiveInfinity)];
+        (long hits, long falseAlarms) = (0, 0);
+        for (int bin = ScoreHistogram.Bins - 1; bin >= 0; bin--)
+        {
+            if (changed.Counts[bin] + unchanged.Counts[bin] > 0)
+            {
+                hits += changed.Counts[bin];
+                falseAlarms += unchanged.Counts[bin];
+                points.Add(new RocPoint(falseAlarms / negatives, hits / positives, ScoreHistogram.Floor(bin)));
+            }
+        }
+
+        return new RocCurve(points);
+    }
+}

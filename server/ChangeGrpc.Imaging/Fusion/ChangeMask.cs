@@ -1,0 +1,33 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using ChangeGrpc.Imaging.Planes;
+
+namespace ChangeGrpc.Imaging.Fusion;
+
+/// <summary>The codes of a change map, and the cut that makes one.</summary>
+public static class ChangeMask
+{
+    public const byte Same = 0;
+    public const byte Changed = 1;
+    public const byte NoData = 255;
+
+    /// <summary>Changed where the intensity is at least the threshold.</summary>
+    public static Plane<byte> Cut(Plane<float> intensity, float threshold)
+    {
+        using var codes = new Plane<float>(intensity.Window);
+        Pixelwise.Map(new Cutting(threshold), intensity.Span, codes.Span);
+        var mask = new Plane<byte>(intensity.Window);
+        TensorPrimitives.ConvertTruncating<float, byte>(codes.Span, mask.Span);
+        return mask;
+    }
+
+    private readonly struct Cutting(float threshold) : IPixelOperator
+    {
+        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c)
+        {
+            var changed = Vector.GreaterThanOrEqual<float>(
+                a, Vector.Create(threshold)) & Vector.Create((float)Changed);
+            return Vector.ConditionalSelect(Vector.IsNaN(a), Vector.Create((float)NoData), changed);
+        }
+    }
+}

@@ -1,0 +1,72 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace ChangeGrpc.Imaging.Planes;
+
+/// <summary>A function of up to three values per pixel, written once for every vector width.</summary>
+internal interface IPixelOperator
+{
+    Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c);
+}
+
+/// <summary>The one loop that runs every <see cref="IPixelOperator"/>.</summary>
+/// <remarks>
+/// The last pixels go through the same vector code as the rest, so a pixel's result does not depend on its place in a
+/// tile, to the last bit. The result may be one of the inputs, or start before it in the same memory.
+/// </remarks>
+internal static class Pixelwise
+{
+    public static void Map<TOperator>(TOperator function, ReadOnlySpan<float> a, Span<float> result)
+        where TOperator : struct, IPixelOperator => Map(function, a, a, a, result);
+
+    public static void Map<TOperator>(
+        TOperator function, ReadOnlySpan<float> a, ReadOnlySpan<float> b, Span<float> result)
+        where TOperator : struct, IPixelOperator => Map(function, a, b, b, result);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Map<TOperator>(
+        TOperator function, ReadOnlySpan<float> a, ReadOnlySpan<float> b, ReadOnlySpan<float> c, Span<float> result)
+        where TOperator : struct, IPixelOperator
+    {
+        ref float first = ref MemoryMarshal.GetReference(a[..result.Length]);
+        ref float second = ref MemoryMarshal.GetReference(b[..result.Length]);
+        ref float third = ref MemoryMarshal.GetReference(c[..result.Length]);
+        ref float target = ref MemoryMarshal.GetReference(result);
+        int whole = result.Length - result.Length % Vector<float>.Count;
+        for (nuint i = 0; i < (nuint)whole; i += (nuint)Vector<float>.Count)
+        {
+            function.Invoke(
+                Vector.LoadUnsafe(ref first, i), Vector.LoadUnsafe(ref second, i), Vector.LoadUnsafe(ref third, i))
+                .StoreUnsafe(ref target, i);
+        }
+
+        if (whole < result.Length)
+        {
+            StorePart(
+                function.Invoke(LoadPart(a[whole..]), LoadPart(b[whole..]), LoadPart(c[whole..])), result[whole..]);
+        }
+    }
+
+    /// <summary>The first lanes from <paramref name="values"/>, however few they are; zero in the rest.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static Vector<float> LoadPart(ReadOnlySpan<float> values)
+    {
+        if (values.Length >= Vector<float>.Count)
+        {
+            return new Vector<float>(values);
+        }
+
+        var lanes = Vector<float>.Zero;
+        values.CopyTo(MemoryMarshal.Cast<Vector<float>, float>(new Span<Vector<float>>(ref lanes)));
+        return lanes;
+    }
+
+    /// <summary>Stores as many lanes as <paramref name="target"/> has room for.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void StorePart(Vector<float> lanes, Span<float> target)
+    {
+        var values = MemoryMarshal.Cast<Vector<float>, float>(new Span<Vector<float>>(ref lanes));
+        values[..Math.Min(values.Length, target.Length)].CopyTo(target);
+    }
+}

@@ -1,0 +1,76 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace ChangeGrpc.Imaging.Planes;
+
+/// <summary>Planes at a coarser resolution. The window must start on a multiple of the factor.</summary>
+public static class Shrinking
+{
+    /// <summary>The window that a plane covers in pixels so many times as wide.</summary>
+    public static Rectangle Coarse(Rectangle window, int factor) =>
+        new(window.X / factor, window.Y / factor, (window.Width - 1) / factor + 1, (window.Height - 1) / factor + 1);
+
+    /// <summary>The mean of the valid pixels of each square.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static Plane<float> Mean(Plane<float> plane, int factor)
+    {
+        var coarse = new Plane<float>(Coarse(plane.Window, factor));
+        using var columns = new Plane<float>(new Rectangle(0, 0, coarse.Width * factor, 2));
+        var sums = columns.Row(0);
+        var counts = columns.Row(1);
+        for (int y = coarse.Window.Top; y < coarse.Window.Bottom; y++)
+        {
+            columns.Span.Clear();
+            for (int fine = y * factor; fine < Math.Min((y + 1) * factor, plane.Window.Bottom); fine++)
+            {
+                Pixelwise.Map(default(AddValid), sums, plane.Row(fine), sums[..plane.Width]);
+                Pixelwise.Map(default(CountValid), counts, plane.Row(fine), counts[..plane.Width]);
+            }
+
+            var row = coarse.Row(y);
+            for (int x = 0; x < row.Length; x++)
+            {
+                (float sum, float count) = (0, 0);
+                for (int fine = x * factor; fine < (x + 1) * factor; fine++)
+                {
+                    sum += sums[fine];
+                    count += counts[fine];
+                }
+
+                row[x] = sum / count;
+            }
+        }
+
+        return coarse;
+    }
+
+    /// <summary>The first pixel of each square, for codes that cannot be averaged.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static Plane<byte> Pick(Plane<byte> plane, int factor)
+    {
+        var coarse = new Plane<byte>(Coarse(plane.Window, factor));
+        for (int y = coarse.Window.Top; y < coarse.Window.Bottom; y++)
+        {
+            var fine = plane.Row(y * factor);
+            var row = coarse.Row(y);
+            for (int x = 0; x < row.Length; x++)
+            {
+                row[x] = fine[x * factor];
+            }
+        }
+
+        return coarse;
+    }
+
+    private readonly struct AddValid : IPixelOperator
+    {
+        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) =>
+            a + Vector.AndNot(b, Vector.IsNaN(b));
+    }
+
+    private readonly struct CountValid : IPixelOperator
+    {
+        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) =>
+            a + Vector.AndNot(Vector<float>.One, Vector.IsNaN(b));
+    }
+}

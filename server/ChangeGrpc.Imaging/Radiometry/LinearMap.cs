@@ -1,0 +1,22 @@
+using System.Numerics;
+using ChangeGrpc.Imaging.Planes;
+
+namespace ChangeGrpc.Imaging.Radiometry;
+
+/// <summary>The map <c>(value - Center) / Spread</c>, which turns a band into standard scores.</summary>
+public readonly record struct LinearMap(double Center, double Spread)
+{
+    public void Apply(Span<float> values) =>
+        Pixelwise.Map(new Scoring((float)Center, (float)(1 / Spread)), values, values);
+
+    public double Apply(double value) => (value - Center) / Spread;
+
+    /// <summary>A range of scores as a range of values.</summary>
+    public GreyScale Unapply(GreyScale scores) => new(Center + scores.Low * Spread, Center + scores.High * Spread);
+
+    private readonly struct Scoring(float center, float scale) : IPixelOperator
+    {
+        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) =>
+            (a - Vector.Create(center)) * scale;
+    }
+}
