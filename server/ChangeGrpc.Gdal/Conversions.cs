@@ -1,0 +1,59 @@
+using ChangeGrpc.Gdal.Interop;
+using static ChangeGrpc.Gdal.Interop.UtilityApi;
+
+namespace ChangeGrpc.Gdal;
+
+/// <summary>GDAL's programs, run in this process. Each takes the program's own arguments.</summary>
+/// <remarks>A progress delegate is given the share that is done, and stops the work by throwing.</remarks>
+public static unsafe class Conversions
+{
+    /// <summary>gdalwarp, into a file that has its grid already.</summary>
+    public static void Warp(
+        RasterDataset source, GeoTiff target, IEnumerable<string> arguments, Action<double> progress)
+    {
+        using var bridge = new ProgressBridge(progress);
+        nint options = GdalException.NotNull(GDALWarpAppOptionsNew([.. arguments, null], 0));
+        GDALWarpAppOptionsSetProgress(options, ProgressBridge.Callback, bridge.Data);
+        nint result = GDALWarp(0, target.Handle, 1, source.Handle.DangerousGetHandle(), options, 0);
+        GDALWarpAppOptionsFree(options);
+        GC.KeepAlive(source);
+        bridge.Rethrow();
+        GdalException.NotNull(result);
+    }
+
+    /// <summary>gdal_translate.</summary>
+    public static void Translate(
+        RasterDataset source, string path, IEnumerable<string> arguments, Action<double> progress)
+    {
+        using var bridge = new ProgressBridge(progress);
+        nint options = GdalException.NotNull(GDALTranslateOptionsNew([.. arguments, null], 0));
+        GDALTranslateOptionsSetProgress(options, ProgressBridge.Callback, bridge.Data);
+        using var result = GDALTranslate(path, source.Handle, options, 0);
+        GDALTranslateOptionsFree(options);
+        bridge.Rethrow();
+        result.OrThrow().Finish();
+    }
+
+    /// <summary>gdal_rasterize, into a file that has its grid already.</summary>
+    public static void Rasterize(
+        VectorDataset source, GeoTiff target, IEnumerable<string> arguments, Action<double> progress)
+    {
+        using var bridge = new ProgressBridge(progress);
+        nint options = GdalException.NotNull(GDALRasterizeOptionsNew([.. arguments, null], 0));
+        GDALRasterizeOptionsSetProgress(options, ProgressBridge.Callback, bridge.Data);
+        nint result = GDALRasterize(0, target.Handle, source.Handle, options, 0);
+        GDALRasterizeOptionsFree(options);
+        bridge.Rethrow();
+        GdalException.NotNull(result);
+    }
+
+    /// <summary>ogr2ogr.</summary>
+    public static void Translate(VectorDataset source, string path, IEnumerable<string> arguments)
+    {
+        nint options = GdalException.NotNull(GDALVectorTranslateOptionsNew([.. arguments, null], 0));
+        using var result = GDALVectorTranslate(path, 0, 1, source.Handle.DangerousGetHandle(), options, 0);
+        GDALVectorTranslateOptionsFree(options);
+        GC.KeepAlive(source);
+        result.OrThrow().Finish();
+    }
+}

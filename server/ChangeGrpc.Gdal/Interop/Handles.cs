@@ -1,0 +1,40 @@
+using Microsoft.Win32.SafeHandles;
+
+namespace ChangeGrpc.Gdal.Interop;
+
+/// <summary>An open GDAL dataset. It serves one thread at a time.</summary>
+internal sealed class DatasetHandle() : SafeHandleZeroOrMinusOneIsInvalid(ownsHandle: true)
+{
+    /// <summary>Closes a dataset that was written, and throws if the last of it could not be.</summary>
+    public void Finish()
+    {
+        Cpl.CPLErrorReset();
+        Dispose();
+        GdalException.ThrowIfReported();
+    }
+
+    public DatasetHandle OrThrow() => IsInvalid ? throw GdalException.Last() : this;
+
+    protected override bool ReleaseHandle()
+    {
+        RasterApi.GDALClose(handle);
+        return true;
+    }
+}
+
+internal sealed class CrsHandle() : SafeHandleZeroOrMinusOneIsInvalid(ownsHandle: true)
+{
+    protected override bool ReleaseHandle()
+    {
+        CrsApi.OSRRelease(handle);
+        return true;
+    }
+}
+
+[Flags]
+internal enum OpenFlags : uint
+{
+    Raster = 0x02,
+    Vector = 0x04,
+    VerboseError = 0x40,
+}

@@ -1,0 +1,77 @@
+using System.Runtime.InteropServices;
+
+namespace ChangeGrpc.Gdal.Interop;
+
+/// <summary>The functions of ogr_api.h that we use. Layers, definitions and strings belong to GDAL.</summary>
+internal static unsafe partial class VectorApi
+{
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial int GDALDatasetGetLayerCount(DatasetHandle dataset);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial nint GDALDatasetGetLayer(DatasetHandle dataset, int index);
+
+    [LibraryImport(GdalLibrary.Name, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial nint GDALDatasetCreateLayer(
+        DatasetHandle dataset, string name, nint crs, int geometry, string?[]? options);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial int GDALDatasetStartTransaction(DatasetHandle dataset, int force);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial int GDALDatasetCommitTransaction(DatasetHandle dataset);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial nint OGR_L_GetName(nint layer);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial int OGR_L_GetGeomType(nint layer);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial nint OGR_L_GetLayerDefn(nint layer);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial int OGR_L_CreateField(nint layer, nint field, int approximate);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial int OGR_L_CreateFeature(nint layer, nint feature);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial int OGR_FD_GetFieldCount(nint definition);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial nint OGR_FD_GetFieldDefn(nint definition, int index);
+
+    [LibraryImport(GdalLibrary.Name, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial nint OGR_Fld_Create(string name, FieldKind kind);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial nint OGR_Fld_GetNameRef(nint field);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial FieldKind OGR_Fld_GetType(nint field);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial void OGR_Fld_Destroy(nint field);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial nint OGR_F_Create(nint definition);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial void OGR_F_Destroy(nint feature);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial void OGR_F_SetFieldInteger64(nint feature, int index, long value);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial void OGR_F_SetFieldDouble(nint feature, int index, double value);
+
+    [LibraryImport(GdalLibrary.Name, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial void OGR_F_SetFieldString(nint feature, int index, string value);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial int OGR_F_SetGeometryDirectly(nint feature, nint geometry);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial int OGR_G_CreateFromWkb(ReadOnlySpan<byte> wkb, nint crs, out nint geometry, int length);
+}

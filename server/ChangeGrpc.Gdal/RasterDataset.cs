@@ -1,0 +1,97 @@
+using System.Runtime.InteropServices;
+using ChangeGrpc.Gdal.Interop;
+using static ChangeGrpc.Gdal.Interop.RasterApi;
+
+namespace ChangeGrpc.Gdal;
+
+/// <summary>A raster that is open for reading. It serves one thread at a time.</summary>
+/// <remarks>
+/// It reads at full resolution only. Overviews are never touched: they may be stale, or in a file that an upload
+/// names.
+/// </remarks>
+public sealed unsafe class RasterDataset : IDisposable
+{
+    private const int MaskPerDataset = 0x02;
+
+    private RasterDataset(DatasetHandle handle) => Handle = handle;
+
+    public int BandCount => GDALGetRasterCount(Handle);
+
+    /// <summary>For a container of several rasters, the name that opens its first.</summary>
+    public string? FirstSubdataset =>
+        Marshal.PtrToStringUTF8(GDALGetMetadataItem(Handle, "SUBDATASET_1_NAME", "SUBDATASETS"));
+
+    internal DatasetHandle Handle { get; }
+
+    /// <exception cref="GdalException">It is not a raster that may be opened.</exception>
+    public static RasterDataset Open(DataFile file) => new(file.Open(OpenFlags.Raster));
+
+    /// <summary>Reads the header of a raster that has at least one band.</summary>
+    public RasterInfo Describe()
+    {
+        bool placed = GDALGetGeoTransform(Handle, out var transform) == 0
+            && transform != new Affine(0, 1, 0, 0, 0, 1) && double.IsNormal(transform.Determinant);
+        var grid = new RasterGrid(
+            GDALGetRasterXSize(Handle),
+            GDALGetRasterYSize(Handle),
+            placed ? transform : null,
+            placed ? Crs.ToWkt(GDALGetSpatialRef(Handle)) : null);
+        BandInfo[] bands = [.. Enumerable.Range(1, BandCount).Select(DescribeBand)];
+        return new RasterInfo(
+            Marshal.PtrToStringUTF8(GDALGetDescription(GDALGetDatasetDriver(Handle)))!,
+            grid,
+            bands,
+            IsComplex: bands.Any(band => GDALDataTypeIsComplex(band.Type) != 0),
+            HasMask: GDALGetMaskFlags(Band(1)) == MaskPerDataset,
+            Palette());
+    }
+
+    /// <summary>Reads a window of a band into rows that start <paramref name="stride"/> values apart.</summary>
+    public void Read(int band, Rectangle window, Span<float> target, int stride) =>
+        Read(Band(band), window, target, stride);
+
+    /// <summary>Reads the mask band likewise: zero is nodata.</summary>
+    public void ReadMask(Rectangle window, Span<float> target, int stride) =>
+        Read(GDALGetMaskBand(Band(1)), window, target, stride);
+
+    public void Dispose() => Handle.Dispose();
+
+    private void Read(nint band, Rectangle window, Span<float> target, int stride)
+    {
+        fixed (float* first = target[..((window.Height - 1) * stride + window.Width)])
+        {
+            GdalException.Check(GDALRasterIOEx(
+                band, 0, window.X, window.Y, window.Width, window.Height, first, window.Width, window.Height,
+                PixelType.Real32, sizeof(float), (long)stride * sizeof(float), 0));
+        }
+
+        GC.KeepAlive(this);
+    }
+
+    private nint Band(int number) => GdalException.NotNull(GDALGetRasterBand(Handle, number));
+
+    private BandInfo DescribeBand(int number)
+    {
+        nint band = Band(number);
+        double nodata = GDALGetRasterNoDataValue(band, out int isSet);
+        return new BandInfo(
+            number,
+            Marshal.PtrToStringUTF8(GDALGetDescription(band)) ?? "",
+            GDALGetRasterDataType(band),
+            GDALGetRasterColorInterpretation(band),
+            isSet != 0 ? nodata : null);
+    }
+
+    private Color[] Palette()
+    {
+        nint table = GDALGetRasterColorTable(Band(1));
+        var colors = new Color[table == 0 ? 0 : GDALGetColorEntryCount(table)];
+        for (int i = 0; i < colors.Length; i++)
+        {
+            short* entry = GDALGetColorEntry(table, i);
+            colors[i] = Color.FromArgb((byte)entry[3], (byte)entry[0], (byte)entry[1], (byte)entry[2]);
+        }
+
+        return colors;
+    }
+}

@@ -1,0 +1,22 @@
+using System.Text.Json.Serialization;
+
+namespace ChangeGrpc.Gdal;
+
+/// <summary>The pixels of a raster and their place on the ground.</summary>
+/// <param name="Transform">Null without georeferencing.</param>
+/// <param name="Crs">WKT, or null if unknown.</param>
+public sealed record RasterGrid(int Width, int Height, Affine? Transform, string? Crs)
+{
+    [JsonIgnore]
+    public Size Size => new(Width, Height);
+
+    [JsonIgnore]
+    public Rectangle Bounds => new(0, 0, Width, Height);
+
+    /// <summary>The transform that vector outputs use, with georeferencing or without.</summary>
+    [JsonIgnore]
+    public Affine Placement => Transform ?? Affine.PixelSpace;
+
+    public RasterGrid Crop(Rectangle window) =>
+        new(window.Width, window.Height, Transform?.From(window.X, window.Y), Crs);
+}
