@@ -1,0 +1,67 @@
+using System.Runtime.InteropServices;
+using ChangeGrpc.Engine.Inputs;
+using ChangeGrpc.Engine.Runs;
+using ChangeGrpc.Engine.Tiles;
+using ChangeGrpc.Imaging.Accuracy;
+using ChangeGrpc.Protocol;
+
+namespace ChangeGrpc.Engine.Assess;
+
+/// <summary>Counts the pixels of each pair of classes in two maps, where both have data.</summary>
+internal sealed record CrossTabulation(RasterSource Map, RasterSource Reference)
+    : ITileTask<Dictionary<(int Mapped, int True), long>>
+{
+    private const int MostClasses = 256;
+
+    /// <summary>The counts over the whole scene, as the work of the current stage.</summary>
+    public ErrorMatrix Count(Run run)
+    {
+        var matrix = new ErrorMatrix();
+        foreach (var counts in run.Tiles(this, Map.Grid.Size))
+        {
+            foreach (var ((mapped, truth), count) in counts)
+            {
+                matrix.Add(mapped, truth, count);
+            }
+
+            if (matrix.Classes.Count > MostClasses)
+            {
+                throw new InvalidInputException(
+                    Reasons.LimitExceeded,
+                    $"{string.Join(" and ", new[] { $"{Map}", $"{Reference}" }.Distinct())}: "
+                    + $"more than {MostClasses} different values. Is that a map of classes?");
+            }
+        }
+
+        return matrix;
+    }
+
+    public Dictionary<(int Mapped, int True), long> Run(Rectangle window, SourceReader reader)
+    {
+        using var both = new ReadTask([Map, Reference]).Run(window, reader);
+        var mapped = both[0].Span;
+        var truth = both[1].Span;
+        Dictionary<(int, int), long> counts = [];
+        for (int start = 0, end = 1; start < mapped.Length; start = end++)
+        {
+            while (end < mapped.Length && mapped[end] == mapped[start] && truth[end] == truth[start])
+            {
+                end++;
+            }
+
+            if (!float.IsNaN(mapped[start]))
+            {
+                CollectionsMarshal.GetValueRefOrAddDefault(
+                    counts, (Class(mapped[start], Map), Class(truth[start], Reference)), out _) += end - start;
+            }
+        }
+
+        return counts;
+    }
+
+    /// <summary>Floats hold every whole number up to 2^24; beyond that, two classes could read as one.</summary>
+    private static int Class(float value, RasterSource source) =>
+        float.IsInteger(value) && Math.Abs(value) < 1 << 24 ? (int)value : throw new InvalidInputException(
+            Reasons.UnsuitableData,
+            $"{source} holds the value {value}, but classes are whole numbers of at most 16,777,215.");
+}

@@ -1,0 +1,107 @@
+using ChangeGrpc.Engine.Inputs;
+using ChangeGrpc.Engine.Outputs;
+using ChangeGrpc.Engine.Reports;
+using ChangeGrpc.Engine.Runs;
+using ChangeGrpc.Engine.Textures;
+using ChangeGrpc.Engine.Tiles;
+using ChangeGrpc.Imaging.Planes;
+using ChangeGrpc.Imaging.Radiometry;
+using ChangeGrpc.Imaging.Textures;
+using ChangeGrpc.Protocol;
+using ChangeGrpc.V1;
+
+namespace ChangeGrpc.Engine.Features;
+
+/// <summary>Every feature of some textures, NaN at nodata.</summary>
+internal sealed record FeatureTask(RasterSource Image, IReadOnlyList<ITexture> Textures) : ITileTask<BandStack>
+{
+    public BandStack Run(Rectangle window, SourceReader reader)
+    {
+        int halo = Textures.Max(texture => texture.Halo);
+        using var image = reader.Read(Image, Rectangle.Inflate(window, halo, halo));
+        return new BandStack(Textures.SelectMany(texture => texture.Features(image, window)).Select(feature =>
+        {
+            var kept = feature.Crop(window);
+            Nodata.Copy(image[0], kept);
+            return kept;
+        }));
+    }
+}
+
+internal static class FeaturesOperation
+{
+    private const string FileName = "features.tif";
+    private const int MostFeatures = 2048;
+
+    public static FeaturesSummary Execute(FeaturesRequest request, Run run)
+    {
+        run.Begin("Opening the image", until: 0.05);
+        var image = Open(request, run);
+        var grey = GreyRange(request, image, run);
+        var textures = TextureCatalog.Create(
+            request.Texture, request.TextureSettings, grey, image.Bands.Count, image.Grid.Size, run);
+        string[] names = [.. textures.SelectMany(texture => texture.FeatureNames(image.Names))];
+        if (names.Length > MostFeatures)
+        {
+            throw new InvalidInputException(
+                Reasons.LimitExceeded,
+                $"That would be {names.Length:N0} features; the limit is {MostFeatures:N0}. Choose one band, "
+                + "or fewer textures or levels.");
+        }
+
+        run.Begin("Computing features", until: 0.99);
+        using var stack = RasterWriter.Stack(run, FileName, names, image.Grid, request.Compress);
+        foreach (var tile in run.Tiles(new FeatureTask(image, textures), image.Grid.Size, names.Length))
+        {
+            foreach (var (band, feature) in tile.Index())
+            {
+                stack.Write(feature, band);
+            }
+        }
+
+        stack.Finish();
+        QgisStyle.Grey().WriteFor(FileName, run);
+        return new FeaturesSummary
+        {
+            Headline =
+                $"{Words.Count(names.Length, "feature band")} of {image.Grid.Width:N0} x {image.Grid.Height:N0} px.",
+            Grid = new GroundArea(image.Grid).Describe(),
+            Bands = { names },
+            GreyRange = { grey.Low, grey.High },
+        };
+    }
+
+    private static RasterSource Open(FeaturesRequest request, Run run)
+    {
+        var image = Rasters.OpenImage(run.Locate(request.Image), run);
+        if (request.Band > image.Bands.Count)
+        {
+            throw new InvalidInputException(
+                Reasons.InvalidOption,
+                $"band is {request.Band}, but {image} has {Words.Count(image.Bands.Count, "band")}.",
+                "band");
+        }
+
+        return request.HasBand ? image with { Bands = [image.Bands[request.Band - 1]] } : image;
+    }
+
+    private static GreyScale GreyRange(FeaturesRequest request, RasterSource image, Run run)
+    {
+        if (request.Range is not ([] or [_, _]) || (request.Range is [var low, var high] && low >= high))
+        {
+            throw new InvalidInputException(
+                Reasons.InvalidOption, "range must be two numbers, the lower first, such as 0,255.", "range");
+        }
+
+        float[] brightness = SceneSample.Collect(
+            new ReadTask([image with { AsBrightness = true }]), image.Grid.Size, run)[0];
+        if (brightness.Length == 0)
+        {
+            throw new InvalidInputException(Reasons.NoData, $"{image} is all nodata.");
+        }
+
+        return request.Range.Count == 0
+            ? GreyScale.Fit(brightness)
+            : new GreyScale(request.Range[0], request.Range[1]);
+    }
+}

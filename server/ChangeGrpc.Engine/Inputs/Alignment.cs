@@ -1,0 +1,116 @@
+using ChangeGrpc.Engine.Reports;
+using ChangeGrpc.Engine.Runs;
+using ChangeGrpc.Gdal;
+using ChangeGrpc.Protocol;
+
+namespace ChangeGrpc.Engine.Inputs;
+
+/// <summary>How values are taken from another grid.</summary>
+internal enum Resampling
+{
+    Bilinear,
+    Near,
+}
+
+/// <summary>Puts rasters on one grid. Those whose pixels coincide are read in place; others are warped once.</summary>
+internal static class Alignment
+{
+    /// <summary>The sources on the first one's grid, cut to what all of them cover.</summary>
+    public static RasterSource[] Together(IReadOnlyList<RasterSource> sources, Run run)
+    {
+        var first = sources[0];
+        var window = first.Grid.Bounds;
+        foreach (var other in sources.Skip(1))
+        {
+            window.Intersect(Overlap(first, other, run));
+            if (window is not { Width: > 0, Height: > 0 })
+            {
+                throw new InvalidInputException(
+                    Reasons.NoOverlap, $"{other} covers no ground that {first} and the other inputs share.");
+            }
+        }
+
+        double share = (double)window.Width * window.Height / first.Grid.Width / first.Grid.Height;
+        if (share < 0.99)
+        {
+            run.Warn(
+                "CUT_TO_OVERLAP",
+                $"Only {Words.Share(share)} of {first} is covered by the other input; "
+                + "the results are cut to that part.");
+        }
+
+        var grid = first.Grid.Crop(window);
+        var inPlace = first.Extent with { X = -window.X, Y = -window.Y };
+        return
+        [
+            first with { Grid = grid, Extent = inPlace },
+            .. sources.Skip(1).Select(other => Onto(grid, other, Resampling.Bilinear, run)),
+        ];
+    }
+
+    /// <summary>The part of the first source that the other covers.</summary>
+    /// <exception cref="InvalidInputException">They do not overlap, or it cannot be known whether they do.</exception>
+    public static Rectangle Overlap(RasterSource first, RasterSource other, Run run)
+    {
+        var (one, two) = (first.Grid, other.Grid);
+        if (one.Transform is null != two.Transform is null)
+        {
+            var (placed, lost) = one.Transform is null ? (other, first) : (first, other);
+            throw new InvalidInputException(
+                Reasons.UnsuitableData,
+                $"{placed} is georeferenced but {lost} is not, so they cannot be laid over each other. "
+                + $"Georeference {lost}.");
+        }
+
+        if (one.Transform is null)
+        {
+            return one.Size == two.Size ? one.Bounds : throw new InvalidInputException(
+                Reasons.UnsuitableData,
+                $"{first} ({one.Width} x {one.Height} px) and {other} ({two.Width} x {two.Height} px) have no "
+                + "georeferencing and differ in size, so they cannot be laid over each other.");
+        }
+
+        if (one.Crs is null != two.Crs is null)
+        {
+            var (known, unknown) = one.Crs is null ? (other, first) : (first, other);
+            run.Warn("CRS_ASSUMED", $"{unknown} names no coordinate system; it was taken to be in that of {known}.");
+        }
+
+        var overlap = Footprints.Offset(one, two) is { } offset
+            ? Rectangle.Intersect(one.Bounds, new Rectangle(offset, two.Size))
+            : Footprints.Overlap(one, two);
+        return overlap is { Width: > 0, Height: > 0 } ? overlap : throw new InvalidInputException(
+            Reasons.NoOverlap,
+            $"{first} and {other} do not overlap. Check that they show the same place, and their coordinate systems.");
+    }
+
+    /// <summary>The source on a grid that it overlaps.</summary>
+    public static RasterSource Onto(RasterGrid grid, RasterSource source, Resampling resampling, Run run) =>
+        (grid.Transform is null ? Point.Empty : Footprints.Offset(grid, source.Grid)) is { } offset
+            ? source with { Grid = grid, Extent = new Rectangle(offset, source.Grid.Size) }
+            : Warp(grid, source, source.Bands[0].Lookup is null ? resampling : Resampling.Near, run);
+
+    private static RasterSource Warp(RasterGrid grid, RasterSource source, Resampling resampling, Run run)
+    {
+        var warped = source.File with { Path = run.Outputs.ScratchPath(".tif"), Trusted = false };
+        using var dataset = Rasters.OpenDataset(source.File);
+        string[] names = [.. Enumerable.Repeat("", dataset.BandCount - (source.AlphaBand is null ? 0 : 1))];
+        var placed = grid with { Crs = source.Grid.Crs is null ? null : grid.Crs ?? source.Grid.Crs };
+        using var target = new GeoTiff(
+            warped.Path, new GeoTiffLayout(placed, PixelType.Real32, names, double.NaN) { Compressed = false });
+        string[] arguments =
+        [
+            "-r", $"{resampling}".ToLowerInvariant(), "-ovr", "NONE",
+            source.AlphaBand is null ? "-nosrcalpha" : "-srcalpha",
+            "-wo", "INIT_DEST=NO_DATA", "-wo", $"NUM_THREADS={run.Threads}",
+        ];
+        Rasters.Reading(source.File, () => Conversions.Warp(dataset, target, arguments, run.Advance));
+        target.Finish();
+        run.Warn("RESAMPLED", $"{source} is on another grid, and was resampled to that of the first input.");
+        return new RasterSource(
+            warped, grid, grid.Bounds, [.. source.Bands.Select(band => band with { NoData = float.NaN })])
+        {
+            AsBrightness = source.AsBrightness,
+        };
+    }
+}

@@ -1,0 +1,115 @@
+using System.Collections.Concurrent;
+using ChangeGrpc.Engine.Tiles;
+using ChangeGrpc.Gdal;
+using ChangeGrpc.Imaging.Planes;
+
+namespace ChangeGrpc.Engine.Inputs;
+
+/// <summary>Reads windows of sources as floats with NaN for nodata, from any number of threads.</summary>
+internal sealed class SourceReader : IDisposable
+{
+    /// <summary>
+    /// A dataset serves one thread at a time, so each file is open once for each thread that needs it.
+    /// </summary>
+    private readonly ConcurrentDictionary<DataFile, ConcurrentBag<RasterDataset>> idle = [];
+
+    /// <summary>
+    /// The source's bands over a window, which may reach beyond it. Nodata in any band is nodata in all.
+    /// </summary>
+    public BandStack Read(RasterSource source, Rectangle window)
+    {
+        var present = Rectangle.Intersect(Rectangle.Intersect(window, source.Grid.Bounds), source.Extent);
+        var bands = new BandStack(source.Bands.Select(_ => NewPlane(window, present)));
+        if (present is { Width: > 0, Height: > 0 })
+        {
+            var datasets = idle.GetOrAdd(source.File, _ => []);
+            var dataset = datasets.TryTake(out var open) ? open : Rasters.OpenDataset(source.File);
+            try
+            {
+                Fill(bands, dataset, source, present);
+            }
+            catch (GdalException failure)
+            {
+                throw Rasters.Damaged(source.File, failure);
+            }
+            finally
+            {
+                datasets.Add(dataset);
+            }
+        }
+
+        if (!source.AsBrightness)
+        {
+            return bands;
+        }
+
+        using (bands)
+        {
+            return new BandStack([bands.Mean()]);
+        }
+    }
+
+    public void Dispose()
+    {
+        foreach (var dataset in idle.Values.SelectMany(datasets => datasets))
+        {
+            dataset.Dispose();
+        }
+    }
+
+    private static void Fill(BandStack bands, RasterDataset dataset, RasterSource source, Rectangle present)
+    {
+        var window = bands.Window;
+        var inFile = present with { X = present.X - source.Extent.X, Y = present.Y - source.Extent.Y };
+        int first = (present.Y - window.Y) * window.Width + present.X - window.X;
+        foreach (var (band, plane) in source.Bands.Zip(bands))
+        {
+            dataset.Read(band.Number, inFile, plane.Span[first..], window.Width);
+            Nodata.Mark(plane.Span, band.NoData);
+            if (band.Lookup is { } lookup)
+            {
+                foreach (ref float code in plane.Span)
+                {
+                    code = code >= 0 && code < lookup.Length ? lookup[(int)code] : float.NaN;
+                }
+            }
+        }
+
+        if (source.AlphaBand is not null || source.HasMask)
+        {
+            using var mask = new Plane<float>(present);
+            if (source.AlphaBand is { } alpha)
+            {
+                dataset.Read(alpha, inFile, mask.Span, mask.Width);
+            }
+            else
+            {
+                dataset.ReadMask(inFile, mask.Span, mask.Width);
+            }
+
+            Nodata.Mark(mask.Span, 0);
+            Nodata.Copy(mask, bands[0]);
+        }
+
+        Nodata.Share(bands);
+    }
+
+    private static Plane<float> NewPlane(Rectangle window, Rectangle present) =>
+        window == present ? new Plane<float>(window) : new Plane<float>(window, float.NaN);
+}
+
+/// <summary>Reads the bands of several sources as one stack, in which nodata in any is nodata in all.</summary>
+internal sealed record ReadTask(IReadOnlyList<RasterSource> Sources) : ITileTask<BandStack>
+{
+    public BandStack Run(Rectangle window, SourceReader reader)
+    {
+        BandStack[] stacks = [.. Sources.Select(source => reader.Read(source, window))];
+        var all = new BandStack(stacks.SelectMany(stack => stack));
+        if (stacks.Length > 1)
+        {
+            Nodata.Share(all);
+        }
+
+        return all;
+    }
+}

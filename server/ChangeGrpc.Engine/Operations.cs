@@ -1,0 +1,57 @@
+using ChangeGrpc.Engine.Assess;
+using ChangeGrpc.Engine.Detect;
+using ChangeGrpc.Engine.Features;
+using ChangeGrpc.Engine.Fuse;
+using ChangeGrpc.Engine.Hotspots;
+using ChangeGrpc.Engine.Runs;
+using ChangeGrpc.Protocol;
+using ChangeGrpc.V1;
+using Google.Protobuf;
+
+namespace ChangeGrpc.Engine;
+
+/// <summary>Runs any operation, the same way for the command line and for the server.</summary>
+public static class Operations
+{
+    public static string Version { get; } = typeof(Operations).Assembly.GetName().Version!.ToString(3);
+
+    /// <summary>Runs a request to its end on the calling thread, and returns its summary.</summary>
+    /// <param name="request">Such as a <see cref="DetectRequest"/>. It is not changed.</param>
+    /// <param name="outputs">Is committed if the run succeeds.</param>
+    /// <param name="observer">Takes progress, warnings and streamed results, on the calling thread.</param>
+    /// <param name="uploads">Gives the path of an uploaded file by its hash. Null if the request holds paths.</param>
+    /// <exception cref="InvalidInputException">The request or one of its files is at fault.</exception>
+    public static IMessage Execute(
+        IMessage request,
+        OutputFolder outputs,
+        Action<IMessage> observer,
+        Func<string, string>? uploads = null,
+        CancellationToken cancellation = default)
+    {
+        var operation = OperationDeclaration.Of(request);
+        request = operation.Complete(request);
+        using var inputs = new InputFiles(operation, request, uploads);
+        IMessage summary;
+        using (var run = new Run(
+            operation, OperationDeclaration.RunSettingsOf(request), inputs, outputs, observer, cancellation))
+        {
+            summary = Dispatch(request, run);
+            run.Begin("Finishing", until: 1);
+            SummaryFile.Write(run, inputs.Recorded(), summary);
+            run.Advance(1);
+        }
+
+        outputs.Commit();
+        return summary;
+    }
+
+    private static IMessage Dispatch(IMessage request, Run run) => request switch
+    {
+        DetectRequest detect => DetectOperation.Execute(detect, run),
+        FeaturesRequest features => FeaturesOperation.Execute(features, run),
+        FuseRequest fuse => FuseOperation.Execute(fuse, run),
+        HotspotsRequest hotspots => HotspotsOperation.Execute(hotspots, run),
+        AssessRequest assess => AssessOperation.Execute(assess, run),
+        _ => throw new ArgumentException($"{request.Descriptor.Name} has no operation.", nameof(request)),
+    };
+}

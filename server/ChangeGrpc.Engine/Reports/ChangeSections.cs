@@ -1,0 +1,55 @@
+using ChangeGrpc.Engine.Outputs;
+using ChangeGrpc.Imaging.Statistics;
+using ChangeGrpc.V1;
+
+namespace ChangeGrpc.Engine.Reports;
+
+/// <summary>The parts of a report that any change map has.</summary>
+internal static class ChangeSections
+{
+    private const int BarsToThreshold = 24;
+
+    public static Html Totals(
+        ChangeTotals totals, GroundArea ground, params (string Label, string Value)[] more) => ReportPage.Figures(
+    [
+        ("Changed", ground.Format(totals.ChangedArea)),
+        ("Share changed", Words.Share(totals.ChangedArea / totals.ValidArea)),
+        ("Compared", ground.Format(totals.ValidArea)),
+        .. more,
+    ]);
+
+    /// <summary>The histogram of the intensity with its threshold, and what was fused.</summary>
+    public static Html Decision(Fusion fusion, ScoreHistogram histogram)
+    {
+        double cut = fusion.Threshold;
+        int span = (int)Math.Clamp(Math.Ceiling(histogram.Quantile(0.999) / cut), 2, 4);
+        double[] counts = histogram.Resample(span * BarsToThreshold, span * cut);
+
+        // Changed pixels are few, and on a linear scale their bars would not show.
+        int decades = (int)Math.Max(1, Math.Ceiling(Math.Log10(counts.Max() + 1)));
+        var chart = new Chart(
+            new Size(560, 300),
+            Axis.Linear("Change intensity", span * cut, 2 * span, "G3"),
+            Axis.Powers("Pixels", decades));
+        for (int bar = 0; bar < counts.Length; bar++)
+        {
+            double step = cut / BarsToThreshold;
+            chart.Bar(
+                bar * step,
+                (bar + 1) * step,
+                Math.Log10(Math.Max(1, counts[bar])),
+                bar < BarsToThreshold ? "same" : "changed");
+        }
+
+        chart.Marker(cut, $"threshold {cut:G3}");
+        var table = ReportPage.Table(
+            ["Component", "Its threshold"],
+            fusion.Components.Select(part => (string[])[part.Name, $"{part.Threshold:G3}"]));
+        return ReportPage.Section("How it was decided", Html.Of($"""
+            <p>Each component measures change in its own way and casts a vote. The intensity tells how strongly they
+            agree; ground is marked as changed where it reaches {cut:G3}. Crops, seasons, shadows and clouds also
+            change how ground looks, so check the places that matter to you.</p>
+            <div class="beside">{chart.Draw("Pixels by intensity")}{table}</div>
+            """));
+    }
+}

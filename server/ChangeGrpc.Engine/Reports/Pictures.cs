@@ -1,0 +1,116 @@
+using System.Numerics.Tensors;
+using ChangeGrpc.Engine.Inputs;
+using ChangeGrpc.Engine.Outputs;
+using ChangeGrpc.Engine.Runs;
+using ChangeGrpc.Engine.Tiles;
+using ChangeGrpc.Gdal;
+using ChangeGrpc.Imaging.Planes;
+using ChangeGrpc.Imaging.Radiometry;
+
+namespace ChangeGrpc.Engine.Reports;
+
+/// <summary>A window of the scene, shrunk by a whole factor. It starts on a multiple of the factor.</summary>
+internal sealed record View(Rectangle Window, int Factor)
+{
+    public Rectangle Coarse => Shrinking.Coarse(Window, Factor);
+
+    public static View Of(Rectangle window, int longestSide)
+    {
+        int factor = (Math.Max(window.Width, window.Height) - 1) / longestSide + 1;
+        return new View(window with { X = window.X / factor * factor, Y = window.Y / factor * factor }, factor);
+    }
+}
+
+/// <summary>The means of a source's bands over squares of pixels.</summary>
+/// <param name="AsFlags">Whether any value but zero counts as one.</param>
+internal sealed record ShrinkTask(RasterSource Source, int Factor, bool AsFlags) : ITileTask<BandStack>
+{
+    public BandStack Run(Rectangle window, SourceReader reader)
+    {
+        using var bands = reader.Read(Source, window);
+        if (AsFlags)
+        {
+            var codes = bands[0].Span;
+            TensorPrimitives.Abs(codes, codes);
+            TensorPrimitives.Min(codes, 1, codes);
+        }
+
+        return new BandStack(bands.Select(band => Shrinking.Mean(band, Factor)));
+    }
+}
+
+/// <summary>Pictures of rasters for a report, as data URLs.</summary>
+internal static class Pictures
+{
+    private static readonly Color Blank = Color.FromArgb(228, 230, 234);
+
+    /// <summary>Which of the planes of a source show as red, green and blue, or as grey.</summary>
+    public static int[] BandsToShow(RasterSource source)
+    {
+        string?[] roles = [.. source.Bands.Select(band => band.Role)];
+        int[] colors = [Array.IndexOf(roles, "red"), Array.IndexOf(roles, "green"), Array.IndexOf(roles, "blue")];
+        return source.Names.Count < 3 ? [0] : colors.Contains(-1) ? [0, 1, 2] : colors;
+    }
+
+    /// <summary>A source of three bands in colour, or of one in grey.</summary>
+    public static string Photograph(RasterSource source, IReadOnlyList<GreyScale> stretches, View view, Run run)
+    {
+        using var bands = Shrink(new ShrinkTask(source, view.Factor, AsFlags: false), view, run);
+        short[][] levels = [.. bands.Zip(stretches, (band, stretch) => stretch.Quantize(band).Span.ToArray())];
+        var (red, green, blue) = (levels[0], levels[levels.Length / 2], levels[^1]);
+        return Jpeg(view, i => red[i] == GreyScale.NoLevel ? Blank : Color.FromArgb(red[i], green[i], blue[i]));
+    }
+
+    /// <summary>A measurement from zero to a top, along a ramp of colours.</summary>
+    public static string Ramp(RasterSource source, IReadOnlyList<Color> ramp, double top, View view, Run run)
+    {
+        using var values = Shrink(new ShrinkTask(source, view.Factor, AsFlags: false), view, run);
+        return Jpeg(
+            view,
+            i => values[0].Span[i] is var value && float.IsNaN(value) ? Blank : Palette.Along(ramp, value / top));
+    }
+
+    /// <summary>A change map to lay over another picture: clear where nothing changed.</summary>
+    public static string Overlay(RasterSource change, View view, Run run)
+    {
+        using var shares = Shrink(new ShrinkTask(change, view.Factor, AsFlags: true), view, run);
+
+        // The root keeps a small change visible in a picture of a large scene. Few levels keep the file small.
+        byte[] pixels =
+            Paint(
+                view,
+                i => Color.FromArgb(
+                    shares[0].Span[i] is > 0 and var share ? 17 * (int)(15 * MathF.Sqrt(share)) : 0, Palette.Change));
+        return $"data:image/png;base64,{Convert.ToBase64String(PictureEncoder.Png(view.Coarse.Size, pixels))}";
+    }
+
+    private static BandStack Shrink(ShrinkTask task, View view, Run run)
+    {
+        var whole = new BandStack(task.Source.Names.Select(_ => new Plane<float>(view.Coarse)));
+        foreach (var tile in run.Map(
+            task, new Tiling(view.Window, view.Factor * Math.Max(1, 512 / view.Factor)).RowByRow()))
+        {
+            foreach (var (part, band) in tile.Zip(whole))
+            {
+                part.CopyTo(band);
+            }
+        }
+
+        return whole;
+    }
+
+    private static string Jpeg(View view, Func<int, Color> paint) =>
+        $"data:image/jpeg;base64,{Convert.ToBase64String(PictureEncoder.Jpeg(view.Coarse.Size, Paint(view, paint)))}";
+
+    private static byte[] Paint(View view, Func<int, Color> paint)
+    {
+        byte[] pixels = new byte[4 * view.Coarse.Width * view.Coarse.Height];
+        for (int at = 0; at < pixels.Length; at += 4)
+        {
+            var color = paint(at / 4);
+            (pixels[at], pixels[at + 1], pixels[at + 2], pixels[at + 3]) = (color.R, color.G, color.B, color.A);
+        }
+
+        return pixels;
+    }
+}

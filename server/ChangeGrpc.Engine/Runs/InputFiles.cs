@@ -1,0 +1,66 @@
+using ChangeGrpc.Gdal;
+using ChangeGrpc.Protocol;
+using ChangeGrpc.V1;
+using Google.Protobuf;
+
+namespace ChangeGrpc.Engine.Runs;
+
+/// <summary>Finds the files that a request names, and tells what they were for the record.</summary>
+public sealed class InputFiles : IDisposable
+{
+    private readonly OperationDeclaration operation;
+    private readonly IMessage request;
+    private readonly Func<string, string>? uploads;
+    private readonly CancellationTokenSource abandoned = new();
+    private readonly Dictionary<string, Task<string>> hashes = [];
+
+    internal InputFiles(OperationDeclaration operation, IMessage request, Func<string, string>? uploads)
+    {
+        (this.operation, this.request, this.uploads) = (operation, request, uploads);
+        var stop = abandoned.Token;
+        foreach (var (parameter, file) in operation.Inputs(request))
+        {
+            if (file.Name.Length == 0)
+            {
+                file.Name = uploads is null ? Local(file).Name : parameter.Name;
+            }
+
+            if (uploads is null && File.Exists(file.Path) && !hashes.ContainsKey(file.Path))
+            {
+                hashes[file.Path] = Task.Run(() => FileHash.Of(file.Path, stop));
+            }
+        }
+    }
+
+    /// <summary>A file on this machine, which is called by the last part of its path unless it has a name.</summary>
+    public static DataFile Local(InputFile file) =>
+        new(
+            file.Path,
+            file.Name.Length > 0 ? file.Name : Path.GetFileName(Path.TrimEndingDirectorySeparator(file.Path)),
+            Trusted: true);
+
+    internal DataFile Locate(InputFile file) =>
+        uploads is null ? Local(file) : new DataFile(uploads(file.Sha256), file.Name, Trusted: false);
+
+    /// <summary>
+    /// The request as it would be sent to a server: files by name and hash, and nothing of this run alone.
+    /// </summary>
+    internal IMessage Recorded()
+    {
+        var recorded = operation.Complete(request);
+        OperationDeclaration.RunSettingsOf(recorded).RequestId = "";
+        foreach (var (_, file) in operation.Inputs(recorded))
+        {
+            file.Sha256 = hashes.TryGetValue(file.Path, out var hash) ? hash.GetAwaiter().GetResult() : file.Sha256;
+            file.Path = "";
+        }
+
+        return recorded;
+    }
+
+    public void Dispose()
+    {
+        abandoned.Cancel();
+        abandoned.Dispose();
+    }
+}

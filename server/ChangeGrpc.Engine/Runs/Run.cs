@@ -1,0 +1,93 @@
+using ChangeGrpc.Engine.Inputs;
+using ChangeGrpc.Engine.Tiles;
+using ChangeGrpc.Gdal;
+using ChangeGrpc.Protocol;
+using ChangeGrpc.V1;
+using Google.Protobuf;
+
+namespace ChangeGrpc.Engine.Runs;
+
+/// <summary>What an operation works with: its files, its threads and its line to the user.</summary>
+internal sealed class Run(
+    OperationDeclaration operation,
+    RunSettings settings,
+    InputFiles inputs,
+    OutputFolder outputs,
+    Action<IMessage> observer,
+    CancellationToken cancellation) : IDisposable
+{
+    private const int DefaultTileSize = 512;
+    private const double SmallestStep = 0.005;
+
+    private readonly List<Warning> warnings = [];
+    private (string Name, double From, double Until) stage = ("", 0, 0);
+    private double reported;
+
+    public OperationDeclaration Operation => operation;
+
+    public OutputFolder Outputs => outputs;
+
+    public SourceReader Reader { get; } = new();
+
+    public IReadOnlyList<Warning> Warnings => warnings;
+
+    /// <summary>More threads than cores would only take more memory.</summary>
+    public int Threads =>
+        settings.HasThreads ? Math.Min(settings.Threads, 4 * Environment.ProcessorCount) : Environment.ProcessorCount;
+
+    public DataFile Locate(InputFile file) => inputs.Locate(file);
+
+    /// <summary>Starts a stage, at whose end the given share of the whole job is done.</summary>
+    public void Begin(string name, double until)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        stage = (name, stage.Until, until);
+        reported = stage.From;
+        observer(new Progress { Stage = name, Fraction = reported });
+    }
+
+    /// <summary>Tells how much of the stage is done, and throws if the run was cancelled.</summary>
+    public void Advance(double share)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        double fraction = double.Lerp(stage.From, stage.Until, Math.Min(share, 1));
+        if (fraction >= reported + SmallestStep || (fraction == 1 && reported < 1))
+        {
+            reported = fraction;
+            observer(new Progress { Stage = stage.Name, Fraction = fraction });
+        }
+    }
+
+    public void Warn(string code, string message)
+    {
+        warnings.Add(new Warning { Code = code, Message = message });
+        observer(warnings[^1]);
+    }
+
+    /// <summary>Streams a result, such as a hot spot, to the caller.</summary>
+    public void Publish(IMessage result) => observer(result);
+
+    /// <summary>Runs a task on every tile of a scene, row by row, as the work of the current stage.</summary>
+    /// <param name="planes">
+    /// About how many planes a task holds at once; tiles are smaller if they are very many.
+    /// </param>
+    /// <returns>The results in order. Each is disposed when the next is asked for.</returns>
+    public IEnumerable<TResult> Tiles<TResult>(ITileTask<TResult> task, Size scene, int planes = 1)
+    {
+        int size = settings.HasTileSize ? settings.TileSize : planes > 64 ? DefaultTileSize / 2 : DefaultTileSize;
+        var tiles = new Tiling(new Rectangle(default, scene), size);
+        foreach (var (index, result) in Map(task, tiles.RowByRow()).Index())
+        {
+            yield return result;
+            Advance((index + 1.0) / tiles.Count);
+        }
+    }
+
+    /// <summary>
+    /// Runs a task on some windows. The results come in order; each is disposed when the next is asked for.
+    /// </summary>
+    public IEnumerable<TResult> Map<TResult>(ITileTask<TResult> task, IEnumerable<Rectangle> windows) =>
+        LocalWorkers.Map(task, windows, Reader, Threads, cancellation);
+
+    public void Dispose() => Reader.Dispose();
+}

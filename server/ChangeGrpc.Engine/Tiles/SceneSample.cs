@@ -1,0 +1,98 @@
+using ChangeGrpc.Engine.Runs;
+using ChangeGrpc.Imaging.Planes;
+
+namespace ChangeGrpc.Engine.Tiles;
+
+/// <summary>Valid pixels from all over a scene, for fitting scene-wide values.</summary>
+/// <remarks>
+/// Blocks are visited in a fixed scattered order until enough valid pixels were seen, and pixels are kept by a hash of
+/// their position. So the sample depends on the scene alone, not on tiles or threads, and its cost is bounded.
+/// </remarks>
+internal static class SceneSample
+{
+    private const int BlockSize = 128;
+    private const int PixelsToSee = 96 * BlockSize * BlockSize;
+    private const int MostKept = 1 << 17;
+
+    /// <summary>
+    /// The sample of each plane that the task gives; they are empty if the scene has no valid pixel.
+    /// </summary>
+    public static float[][] Collect(ITileTask<BandStack> task, Size scene, Run run)
+    {
+        List<uint> lots = [];
+        List<float>[]? kept = null;
+        uint limit = uint.MaxValue;
+        long seen = 0;
+        foreach (var block in run.Map(task, new Tiling(new Rectangle(default, scene), BlockSize).Scattered()))
+        {
+            kept ??= [.. block.Select(_ => new List<float>())];
+            seen += Keep(block, limit, lots, kept);
+            if (lots.Count > MostKept)
+            {
+                limit /= 2;
+                kept = [.. kept.Select(values => Under(limit, lots, values))];
+                lots = Under(limit, lots, lots);
+            }
+
+            if (seen >= PixelsToSee)
+            {
+                break;
+            }
+
+            run.Advance(seen / Math.Min(PixelsToSee, (double)scene.Width * scene.Height));
+        }
+
+        return [.. kept!.Select(values => values.ToArray())];
+    }
+
+    /// <summary>Keeps the valid pixels whose lot is within the limit, and returns how many were valid.</summary>
+    private static int Keep(BandStack block, uint limit, List<uint> lots, List<float>[] kept)
+    {
+        int valid = 0;
+        var first = block[0].Span;
+        var window = block.Window;
+        for (int y = window.Top, at = 0; y < window.Bottom; y++)
+        {
+            for (int x = window.Left; x < window.Right; x++, at++)
+            {
+                if (float.IsNaN(first[at]))
+                {
+                    continue;
+                }
+
+                valid++;
+                if (Lot(x, y) is var lot && lot <= limit)
+                {
+                    lots.Add(lot);
+                    for (int plane = 0; plane < kept.Length; plane++)
+                    {
+                        kept[plane].Add(block[plane].Span[at]);
+                    }
+                }
+            }
+        }
+
+        return valid;
+    }
+
+    private static List<T> Under<T>(uint limit, List<uint> lots, List<T> values)
+    {
+        List<T> under = new(values.Count);
+        for (int i = 0; i < values.Count; i++)
+        {
+            if (lots[i] <= limit)
+            {
+                under.Add(values[i]);
+            }
+        }
+
+        return under;
+    }
+
+    private static uint Lot(int x, int y)
+    {
+        const ulong Golden = 0x9E37_79B9_7F4A_7C15;
+        ulong mixed = ((ulong)y << 32 | (uint)x) * Golden;
+        return (uint)((mixed ^ mixed >> 29) * Golden >> 32);
+    }
+}
