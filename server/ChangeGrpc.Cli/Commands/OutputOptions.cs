@@ -1,0 +1,43 @@
+using System.CommandLine;
+using ChangeGrpc.Cli.Terminal;
+
+namespace ChangeGrpc.Cli.Commands;
+
+/// <summary>The options that say where a command's results go and what it prints.</summary>
+internal sealed class OutputOptions
+{
+    private readonly Option<string> folder = new("--out")
+    {
+        HelpName = "folder",
+        Description = "The folder for the results.",
+    };
+    private readonly Option<bool> overwrite = new(
+        "--overwrite") { Description = "Replace earlier results in that folder." };
+    private readonly Option<bool> json = new("--json") { Description = "Print summary.json instead of a sentence." };
+    private readonly Option<bool> quiet = new("--quiet") { Description = "Print no progress, warnings or sentence." };
+    private readonly Option<bool> verbose = new("--verbose") { Description = "Print each stage with its time." };
+
+    /// <param name="defaultFolder">Null if the user must name one.</param>
+    public OutputOptions(Command command, string? defaultFolder)
+    {
+        folder.Required = defaultFolder is null;
+        if (defaultFolder is not null)
+        {
+            folder.DefaultValueFactory = _ => defaultFolder;
+        }
+
+        Array.ForEach<Option>([folder, overwrite, json, quiet, verbose], command.Add);
+    }
+
+    public string Folder(ParseResult parsed) => parsed.GetRequiredValue(folder);
+
+    public bool Overwrites(ParseResult parsed) => parsed.GetValue(overwrite);
+
+    public Presenter Presenter(
+        ParseResult parsed) => new(parsed.InvocationConfiguration.Output, parsed.InvocationConfiguration.Error)
+    {
+        Json = parsed.GetValue(json),
+        Quiet = parsed.GetValue(quiet),
+        Verbose = parsed.GetValue(verbose),
+    };
+}

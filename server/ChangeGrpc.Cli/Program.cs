@@ -1,0 +1,3 @@
+using ChangeGrpc.Cli;
+
+return await CommandLine.RunAsync(args, Console.Out, Console.Error);
