@@ -12,7 +12,8 @@ internal sealed class OutputOptions
         Description = "The folder for the results.",
     };
     private readonly Option<bool> overwrite = new(
-        "--overwrite") { Description = "Replace earlier results in that folder." };
+        "--overwrite")
+    { Description = "Replace earlier results in that folder." };
     private readonly Option<bool> json = new("--json") { Description = "Print summary.json instead of a sentence." };
     private readonly Option<bool> quiet = new("--quiet") { Description = "Print no progress, warnings or sentence." };
     private readonly Option<bool> verbose = new("--verbose") { Description = "Print each stage with its time." };
@@ -35,9 +36,9 @@ internal sealed class OutputOptions
 
     public Presenter Presenter(
         ParseResult parsed) => new(parsed.InvocationConfiguration.Output, parsed.InvocationConfiguration.Error)
-    {
-        Json = parsed.GetValue(json),
-        Quiet = parsed.GetValue(quiet),
-        Verbose = parsed.GetValue(verbose),
-    };
+        {
+            Json = parsed.GetValue(json),
+            Quiet = parsed.GetValue(quiet),
+            Verbose = parsed.GetValue(verbose),
+        };
 }

@@ -24,7 +24,8 @@ internal static class ServeCommand
         {
             var settings = new ServerSettings(
                 ServerSettings.ParseAddress(parsed.GetRequiredValue(listen)),
-                parsed.GetRequiredValue(data)) { Logs = true };
+                parsed.GetRequiredValue(data))
+            { Logs = true };
             await using var server = await ChangeServer.StartAsync(settings, cancellation);
             await parsed.InvocationConfiguration.Output.WriteLineAsync(
                 $"Listening on {server.Address.GetLeftPart(UriPartial.Authority)}");

@@ -69,7 +69,8 @@ internal sealed class TownPlan
     private void AddField(RectangleF field)
     {
         var crop = Pick(
-            Surface.Crops) with { Furrows = field.Width > field.Height ? new Vector2(0, 1.3f) : new Vector2(1.3f, 0) };
+            Surface.Crops) with
+        { Furrows = field.Width > field.Height ? new Vector2(0, 1.3f) : new Vector2(1.3f, 0) };
         Add(Shape.Box(RectangleF.Inflate(field, -2, -2)), crop);
     }
 

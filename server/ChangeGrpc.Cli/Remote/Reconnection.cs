@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Net.Sockets;
 using Grpc.Core;
 
 namespace ChangeGrpc.Cli.Remote;
@@ -20,7 +21,7 @@ internal static class Reconnection
                 await step(outage.Reset);
                 return;
             }
-            catch (RpcException failure) when (IsBrokenLink(failure))
+            catch (Exception failure) when (IsBrokenLink(failure))
             {
                 outage.Start();
                 if (outage.Elapsed > Patience)
@@ -36,6 +37,7 @@ internal static class Reconnection
     }
 
     /// <summary>A status that the server sent has no exception of this process behind it.</summary>
-    private static bool IsBrokenLink(RpcException failure) =>
-        failure.Status is { StatusCode: StatusCode.Unavailable or StatusCode.Internal, DebugException: not null };
+    private static bool IsBrokenLink(Exception failure) => failure
+        is RpcException { Status: { StatusCode: StatusCode.Unavailable or StatusCode.Internal, DebugException: { } } }
+        or HttpRequestException or HttpIOException or IOException { InnerException: SocketException };
 }

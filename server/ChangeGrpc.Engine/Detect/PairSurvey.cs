@@ -14,7 +14,7 @@ namespace ChangeGrpc.Engine.Detect;
 internal sealed record PairSurvey(
     ImagePair Pair, Normalization Normalization, GreyScale Grey, IReadOnlyList<GreyScale> Stretches)
 {
-    private const double PictureTail = 0.01;
+    private const double PictureTail = 0.002;
 
     public static PairSurvey Fit(ImagePair pair, bool normalize, Run run)
     {

@@ -49,24 +49,29 @@ internal static class Pixelwise
     }
 
     /// <summary>The first lanes from <paramref name="values"/>, however few they are; zero in the rest.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static Vector<float> LoadPart(ReadOnlySpan<float> values)
-    {
-        if (values.Length >= Vector<float>.Count)
-        {
-            return new Vector<float>(values);
-        }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector<float> LoadPart(ReadOnlySpan<float> values) =>
+        values.Length >= Vector<float>.Count ? new Vector<float>(values) : LoadFew(values);
 
+    /// <summary>Stores as many lanes as <paramref name="target"/> has room for.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void StorePart(Vector<float> lanes, Span<float> target)
+    {
+        if (!lanes.TryCopyTo(target))
+        {
+            StoreFew(lanes, target);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static Vector<float> LoadFew(ReadOnlySpan<float> values)
+    {
         var lanes = Vector<float>.Zero;
         values.CopyTo(MemoryMarshal.Cast<Vector<float>, float>(new Span<Vector<float>>(ref lanes)));
         return lanes;
     }
 
-    /// <summary>Stores as many lanes as <paramref name="target"/> has room for.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void StorePart(Vector<float> lanes, Span<float> target)
-    {
-        var values = MemoryMarshal.Cast<Vector<float>, float>(new Span<Vector<float>>(ref lanes));
-        values[..Math.Min(values.Length, target.Length)].CopyTo(target);
-    }
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static void StoreFew(Vector<float> lanes, Span<float> target) =>
+        MemoryMarshal.Cast<Vector<float>, float>(new Span<Vector<float>>(ref lanes))[..target.Length].CopyTo(target);
 }

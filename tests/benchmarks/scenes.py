@@ -1,0 +1,34 @@
+"""Whole operations on a city-sized pair."""
+from bench import CITY, LAUNCHER, measure
+
+
+def detect(bench):
+    """detect beside Orfeo ToolBox's multivariate alteration detector, on 7,500 x 8,000 px"""
+    before, after = bench.pair(*CITY)
+    mad = bench.peer("otbcli_MultivariateAlterationDetector", "-in1", before, "-in2", after, "-out", "mad.tif")
+    ours, peer = bench.race(bench.ours("detect", before, after), mad)
+    print(f"  ours {ours}; OTB {peer}")
+    print("\n".join(line for line in ours.output.splitlines() if " s  " in line))
+    bench.report("time over OTB's", ours.seconds / peer.seconds, "x", at_most=2)
+    bench.report("memory", ours.megabytes, " MB", at_most=2000)
+
+
+def growth(bench):
+    """detect on ten times the pixels"""
+    tenfold = [round(side * 10 ** 0.5) for side in CITY]
+    [small] = bench.race(bench.ours("detect", *bench.pair(*CITY)))
+    [large] = bench.race(bench.ours("detect", *bench.pair(*tenfold)), repeats=1)
+    print(f"  {CITY[0]:,} x {CITY[1]:,}: {small}; {tenfold[0]:,} x {tenfold[1]:,}: {large}")
+    bench.report("time", large.seconds / small.seconds, "x", at_most=11)
+    bench.report("memory", large.megabytes / small.megabytes, "x", at_most=1.25)
+
+
+def launcher(bench):
+    """what the launcher adds to the program's own start"""
+    program = "dotnet", LAUNCHER.parent / "artifacts/app/changegrpc.dll", "--version"
+    through, direct = bench.race(lambda: measure(LAUNCHER, "--version"), lambda: measure(*program), repeats=21)
+    print(f"  through the launcher {through}; directly {direct}")
+    bench.report("added", 1000 * (through.seconds - direct.seconds), " ms", at_most=50)
+
+
+BENCHMARKS = detect, growth, launcher

@@ -1,0 +1,56 @@
+"""The command as a process: the demo, signals and a missing GDAL."""
+import os
+import signal
+import subprocess
+
+from conftest import serving
+from product import LAUNCHER, Result, run
+
+SLOW = "--tile-size", "16", "--reach", "200", "--threads", "1", "--verbose"
+
+
+def start(*words):
+    """Starts a slow detect, and returns once it is comparing."""
+    process = subprocess.Popen([LAUNCHER, "detect", *words, *SLOW], stderr=subprocess.PIPE, text=True)
+    assert any("Choosing thresholds" in line for line in process.stderr)
+    return process
+
+
+def test_the_demo_finds_its_changes_and_runs_twice(tmp_path):
+    first, second = run("demo", cwd=tmp_path), run("demo", cwd=tmp_path)
+    result = Result(tmp_path / "changegrpc-demo")
+
+    assert (first.returncode, first.stdout) == (0, second.stdout)
+    assert "synthetic" in first.stdout and str(result.folder / "report.html") in first.stdout
+    assert result.figures["accuracy"]["change"]["f1"] > 0.85
+    assert not list(tmp_path.rglob(".*"))
+
+
+def test_the_demo_does_not_replace_other_results(clean):
+    done = run("demo", "--out", clean.folder)
+
+    assert done.returncode == 2 and "--overwrite" in done.stderr
+
+
+def test_ctrl_c_cancels_and_leaves_nothing(tmp_path, pair, server):
+    for where in ([], ["--server", server]):
+        with start(*pair, "--out", tmp_path / "out", *where) as process:
+            process.send_signal(signal.SIGINT)
+            assert "Cancelled" in process.stderr.read()
+        assert process.returncode == 1 and not list(tmp_path.iterdir())
+
+
+def test_a_server_that_is_stopped_tells_its_clients_and_exits_cleanly(tmp_path, pair):
+    with serving(tmp_path / "data") as (server, url):
+        with start(*pair, "--out", tmp_path / "out", "--server", url) as client:
+            server.terminate()
+            assert "The server was stopped" in client.stderr.read()
+        assert (client.returncode, server.wait(60)) == (1, 0)
+    assert not list((tmp_path / "data/work").iterdir())
+
+
+def test_a_gdal_that_cannot_be_loaded_is_explained(tmp_path, pair):
+    done = run("detect", *pair, "--out", tmp_path / "out", env={**os.environ, "CHANGEGRPC_GDAL": "/no/libgdal.so"})
+
+    assert done.returncode == 1
+    assert done.stderr.startswith("changegrpc: CHANGEGRPC_GDAL names '/no/libgdal.so', which cannot be loaded")
