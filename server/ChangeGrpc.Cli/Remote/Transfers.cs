@@ -54,7 +54,7 @@ internal sealed class Transfers(ChannelBase channel, Action<IMessage> observer, 
                     Offset = offset,
                     Data = UnsafeByteOperations.UnsafeWrap(buffer.AsMemory(0, read)),
                 };
-                await call.RequestStream.WriteAsync(new UploadRequest { Chunk = chunk }, cancellation);
+                await SendAsync(call, chunk);
                 offset += read;
                 observer(new Progress { Stage = stage, Fraction = offset / (size + 1.0) });
             }
@@ -65,6 +65,20 @@ internal sealed class Transfers(ChannelBase channel, Action<IMessage> observer, 
             {
                 throw new IOException($"'{name}' changed while it was being uploaded.");
             }
+        }
+    }
+
+    /// <summary>A write that fails tells only that the stream has gone; the call's status tells why.</summary>
+    private async Task SendAsync(AsyncClientStreamingCall<UploadRequest, UploadResponse> call, FileChunk chunk)
+    {
+        try
+        {
+            await call.RequestStream.WriteAsync(new UploadRequest { Chunk = chunk }, cancellation);
+        }
+        catch (IOException)
+        {
+            await call;
+            throw;
         }
     }
 
