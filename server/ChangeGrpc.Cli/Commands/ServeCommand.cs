@@ -19,7 +19,11 @@ internal static class ServeCommand
             Description = "Where uploads and results are kept.",
             DefaultValueFactory = _ => ServerSettings.DefaultDataDirectory,
         };
-        var command = new Command("serve", "Serve the operations over gRPC and gRPC-Web.") { listen, data };
+        var tethered = new Option<bool>("--stop-with-stdin")
+        {
+            Description = "Stop when standard input is closed, so as not to outlive the program that started it.",
+        };
+        var command = new Command("serve", "Serve the operations over gRPC and gRPC-Web.") { listen, data, tethered };
         command.SetAction(async (parsed, cancellation) =>
         {
             var settings = new ServerSettings(
@@ -29,7 +33,8 @@ internal static class ServeCommand
             await using var server = await ChangeServer.StartAsync(settings, cancellation);
             await parsed.InvocationConfiguration.Output.WriteLineAsync(
                 $"Listening on {server.Address.GetLeftPart(UriPartial.Authority)}");
-            await server.ServeAsync(cancellation);
+            var serving = server.ServeAsync(cancellation);
+            await (parsed.GetValue(tethered) ? Task.WhenAny(serving, Task.Run(Console.In.ReadToEnd)) : serving);
         });
         return command;
     }

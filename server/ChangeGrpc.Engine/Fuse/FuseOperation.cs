@@ -31,7 +31,7 @@ internal static class FuseOperation
     {
         run.Begin("Opening the components", until: 0.05);
         var sources = Alignment.Together(
-            [.. request.Components.Select(file => Rasters.OpenImage(run.Locate(file), run))], run);
+            [.. request.Components.Select(file => Rasters.OpenValues(run.Locate(file), run))], run);
         var components = new FileComponents(sources);
         var ground = new GroundArea(sources[0].Grid);
 

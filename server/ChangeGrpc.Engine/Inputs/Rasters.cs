@@ -41,10 +41,13 @@ internal static class Rasters
         };
     }
 
+    /// <summary>Opens measurements, which a palette only colours.</summary>
+    public static RasterSource OpenValues(DataFile file, Run run) => Open(file, run).Source;
+
     /// <summary>Opens a map of codes. One that was saved as a colour picture is read by its brightness.</summary>
     public static RasterSource OpenMap(DataFile file, Run run)
     {
-        var source = Open(file, run).Source;
+        var source = OpenValues(file, run);
         return source.Bands.Count is 1 or 3
             ? source with { AsBrightness = source.Bands.Count > 1 }
             : throw new InvalidInputException(

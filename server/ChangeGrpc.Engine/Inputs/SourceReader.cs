@@ -75,23 +75,25 @@ internal sealed class SourceReader : IDisposable
             }
         }
 
-        if (source.AlphaBand is not null || source.HasMask)
+        if (source.AlphaBand is { } alpha)
         {
-            using var mask = new Plane<float>(present);
-            if (source.AlphaBand is { } alpha)
-            {
-                dataset.Read(alpha, inFile, mask.Span, mask.Width);
-            }
-            else
-            {
-                dataset.ReadMask(inFile, mask.Span, mask.Width);
-            }
+            Mask(bands[0], present, mask => dataset.Read(alpha, inFile, mask.Span, mask.Width));
+        }
 
-            Nodata.Mark(mask.Span, 0);
-            Nodata.Copy(mask, bands[0]);
+        if (source.HasMask)
+        {
+            Mask(bands[0], present, mask => dataset.ReadMask(inFile, mask.Span, mask.Width));
         }
 
         Nodata.Share(bands);
+    }
+
+    private static void Mask(Plane<float> band, Rectangle present, Action<Plane<float>> read)
+    {
+        using var mask = new Plane<float>(present);
+        read(mask);
+        Nodata.Mark(mask.Span, 0);
+        Nodata.Copy(mask, band);
     }
 
     private static Plane<float> NewPlane(Rectangle window, Rectangle present) =>

@@ -1,0 +1,110 @@
+"""The client, but for its generated method for each operation."""
+from __future__ import annotations
+
+import os
+import tempfile
+import uuid
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Callable, Generic, Optional, TypeVar, Union, cast
+
+from ._files import check_folder, prepare_input, save_outputs
+from ._transport import GrpcTransport
+from .core.errors import InvalidInput, ServerUnavailable
+from .core.job import Job, Summary
+from .core.link import DEFAULT_URL, Observer, normalize_url
+from .core.schema import OPERATIONS, Operation, Parameter
+from .v1.server_service_pb2 import GetCapabilitiesResponse
+
+Source = Union[str, "os.PathLike[str]"]
+Folder = Source
+OnProgress = Callable[[str, float], object]
+OnWarning = Callable[[str], object]
+_Client = TypeVar("_Client", bound="BaseClient")
+
+
+@dataclass(frozen=True)
+class Result(Generic[Summary]):
+    summary: Summary
+    files: Mapping[str, Path]
+    """Where each file is, by its name, such as change.tif."""
+
+    warnings: list[str]
+
+
+@dataclass
+class _Callbacks(Observer):
+    on_progress: Optional[OnProgress]
+    on_warning: Optional[OnWarning]
+
+    def progress(self, stage: str, fraction: float) -> None:
+        if self.on_progress:
+            self.on_progress(stage, fraction)
+
+    def warning(self, message: str) -> None:
+        if self.on_warning:
+            self.on_warning(message)
+
+
+class BaseClient:
+    def __init__(self, url: str = DEFAULT_URL, *, token: Optional[str] = None,
+                 root_certificates: Optional[bytes] = None) -> None:
+        """Connects when it is first used.
+
+        token: Sent as a bearer token.
+        root_certificates: PEM, to trust instead of the usual ones for an https URL.
+        """
+        self._transport = GrpcTransport(normalize_url(url), token, root_certificates)
+
+    def __enter__(self: _Client) -> _Client:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._transport.close()
+
+    def capabilities(self) -> GetCapabilitiesResponse:
+        """The server's version and what it can do."""
+        try:
+            return cast(GetCapabilitiesResponse, self._transport.call("ServerService/GetCapabilities", {}))
+        except ServerUnavailable as failure:
+            raise ServerUnavailable(f"No ChangeGrpc server answers at {self._transport.url}. Start one with "
+                                    "'changegrpc serve', or check the address.") from failure
+
+    def start(self, operation: str, values: Mapping[str, Any], progress: Optional[OnProgress] = None,
+              warning: Optional[OnWarning] = None) -> Job[Any]:
+        """Uploads the inputs and starts an operation by its name, with values by parameter name."""
+        declared, observer = _declared(operation, values), _Callbacks(progress, warning)
+
+        # A server that is not there at the start is a mistake to report at once, not an outage to wait out.
+        self.capabilities()
+        with tempfile.TemporaryDirectory(prefix="changegrpc-") as scratch:
+            def prepare(parameter: Parameter, source: Source) -> tuple[Path, str]:
+                copy = Path(scratch, uuid.uuid4().hex)
+                return prepare_input(os.fspath(source), parameter.accepts, copy, observer), Path(source).name
+
+            return Job.start(self._transport, declared, values, prepare, observer)
+
+    def run(self, operation: str, values: Mapping[str, Any], out: Folder, overwrite: bool = False,
+            progress: Optional[OnProgress] = None, warning: Optional[OnWarning] = None) -> Result[Any]:
+        """Runs an operation by its name, and leaves the same files in a folder as the command line would."""
+        declared, folder = _declared(operation, values), Path(out).absolute()
+        inputs = [Path(source) for parameter in declared.parameters
+                  if parameter.type == "file" and values.get(parameter.name) is not None
+                  for source in parameter.items(values[parameter.name])]
+        check_folder(folder, declared, inputs, overwrite)
+        job = self.start(operation, values, progress, warning)
+        summary = job.wait()
+        check_folder(folder, declared, inputs, overwrite)
+        return Result(summary, save_outputs(job, declared, folder), job.warnings)
+
+
+def _declared(operation: str, values: Mapping[str, Any]) -> Operation:
+    if operation not in OPERATIONS:
+        raise InvalidInput(f"There is no operation '{operation}'. There are: {', '.join(OPERATIONS)}.")
+    for name in values.keys() - {parameter.name for parameter in OPERATIONS[operation].parameters}:
+        raise InvalidInput(f"{operation} has no parameter '{name}'.")
+    return OPERATIONS[operation]

@@ -1,0 +1,128 @@
+"""Starts a job and follows it to its end, through broken connections."""
+from __future__ import annotations
+
+import uuid
+from collections.abc import Generator, Iterator, Mapping
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import Any, Callable, Generic, Optional, TypeVar
+
+from .errors import Cancelled, ChangeGrpcError, ServerUnavailable
+from .link import Observer, Outage, Transport
+from .schema import METHODS, Fields, Operation, Parameter
+from .transfers import download, upload
+
+Summary = TypeVar("Summary")
+
+Prepare = Callable[[Parameter, Any], tuple[Path, str]]
+"""Turns the value of a file parameter into a file that the server can open, and a name for it."""
+
+
+class Job(Generic[Summary]):
+    """An operation that runs on a server."""
+
+    def __init__(self, transport: Transport, operation: Operation, request: Fields, observer: Observer) -> None:
+        self._transport, self._operation, self._observer = transport, operation, observer
+        self._summary: Optional[Summary] = None
+        self._failure: Optional[BaseException] = None
+        self._sequence = 0
+        self.id = ""
+        self.warnings: list[str] = []
+        self.outputs: dict[str, Any] = {}
+        """The OutputFile of each file that is ready, by name."""
+
+        # A named request can be sent again without starting a second job, and its job outlives a lost connection.
+        request.setdefault("run", {})["request_id"] = uuid.uuid4().hex
+        self._events = self._follow(request)
+        next(self._events)
+
+    @classmethod
+    def start(cls, transport: Transport, operation: Operation, values: Mapping[str, Any], prepare: Prepare,
+              observer: Observer) -> Job[Any]:
+        """Uploads the files among some values, which are by parameter name, and starts the operation on them."""
+        given = [(parameter, parameter.items(values[parameter.name]))
+                 for parameter in operation.parameters if values.get(parameter.name) is not None]
+        request: Fields = {}
+
+        # Files come last, so that a mistyped option costs no upload.
+        for parameter, items in sorted(given, key=lambda entry: entry[0].type == "file"):
+            converted = [upload(transport, *prepare(parameter, item), observer) if parameter.type == "file"
+                         else parameter.convert(item) for item in items]
+            owner = request
+            for group in parameter.path[:-1]:
+                owner = owner.setdefault(group, {})
+            owner[parameter.name] = converted if parameter.repeated else converted[0]
+        return cls(transport, operation, request, observer)
+
+    def results(self) -> Iterator[Any]:
+        """The streamed results that have not been taken yet, such as hot spots, as they come."""
+        for kind, event in self._events:
+            if kind != "accepted":
+                yield event
+        if self._failure:
+            raise self._failure
+
+    def wait(self) -> Summary:
+        """Waits for the end, and gives the summary. Streamed results that were not taken are dropped."""
+        for _ in self.results():
+            pass
+        if self._summary is None:
+            raise ChangeGrpcError("The server ended the job without a summary.")
+        return self._summary
+
+    def fetch(self, name: str, path: Path) -> None:
+        """Waits for the end, and downloads one of `outputs`."""
+        self.wait()
+        download(self._transport, self.outputs[name], path, self._observer)
+
+    def cancel(self) -> None:
+        self._transport.call("JobService/CancelJob", {"job_id": self.id})
+
+    def _follow(self, request: Fields) -> Iterator[tuple[str, Any]]:
+        outage = Outage(self._transport.url, self._observer)
+        try:
+            while True:
+                try:
+                    with closing(self._responses(request)) as responses:
+                        for response in responses:
+                            outage.end()
+                            yield from self._take(response)
+                            self._observer.check()
+                    return
+                except ServerUnavailable as failure:
+                    outage.endure(failure)
+        except (Exception, KeyboardInterrupt) as failure:
+            self._failure = failure
+            if self.id and (isinstance(failure, Cancelled) or not isinstance(failure, ChangeGrpcError)):
+                with suppress(ChangeGrpcError):
+                    self.cancel()
+            raise
+
+    def _responses(self, request: Fields) -> Generator[Any, None, None]:
+        if not self.id:
+            yield from self._transport.stream(self._operation.method, request)
+            return
+        watch = {"job_id": self.id, "after_sequence": self._sequence}
+        with closing(self._transport.stream("JobService/WatchJob", watch)) as watched:
+            for item in watched:
+                yield self._transport.parse(METHODS[self._operation.method][1], item.response.value)
+
+    def _take(self, response: Any) -> Iterator[tuple[str, Any]]:
+        """Notes an event, and passes it on if a caller is waiting for its kind."""
+        self._sequence = response.sequence
+        kind = response.WhichOneof("event")
+        if kind in (None, "heartbeat"):
+            return
+        event = getattr(response, kind)
+        if kind == "progress":
+            self._observer.progress(event.stage, event.fraction)
+        elif kind == "warning":
+            self.warnings.append(event.message)
+            self._observer.warning(event.message)
+        elif kind == "file":
+            self.outputs[event.name] = event
+        elif kind == "summary":
+            self._summary = event
+        else:
+            self.id = event.job_id if kind == "accepted" else self.id
+            yield kind, event

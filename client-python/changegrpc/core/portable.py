@@ -1,0 +1,108 @@
+"""Makes a file fit to upload, with GDAL's bindings: a server opens only formats that are whole in one file."""
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from osgeo import gdal
+
+from .errors import InvalidInput
+from .link import Observer
+
+RASTER_DRIVERS = "GTiff", "PNG", "JPEG", "JP2OpenJPEG", "GPKG"
+VECTOR_DRIVERS = "GPKG", "GeoJSON", "FlatGeobuf"
+
+
+@contextlib.contextmanager
+def quietly() -> Iterator[None]:
+    """GDAL's settings for our own calls on this thread: no printing, and equal files from equal input."""
+    settings = {"GDAL_TIFF_INTERNAL_MASK": "YES", "OGR_CURRENT_DATE": "2000-01-01T00:00:00.000Z"}
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    for key, value in settings.items():
+        gdal.SetThreadLocalConfigOption(key, value)
+    try:
+        yield
+    finally:
+        for key in settings:
+            gdal.SetThreadLocalConfigOption(key, None)
+        gdal.PopErrorHandler()
+
+
+def attempt(function: Any, *arguments: Any, **options: Any) -> Any:
+    """A call's dataset, or None if it failed, whether or not the program has switched GDAL's exceptions on."""
+    try:
+        return function(*arguments, **options)
+    except RuntimeError:
+        return None
+
+
+def portable(source: str, kinds: Sequence[str], scratch: Path, observer: Observer) -> Path:
+    """The file itself if a server reads it as this machine does, or else a converted copy at `scratch`."""
+    with quietly():
+        vectors = attempt(gdal.OpenEx, source, gdal.OF_VECTOR) if "vector" in kinds else None
+        if vectors and vectors.GetLayerCount():
+            if vectors.GetDriver().ShortName in VECTOR_DRIVERS and Path(source).is_file():
+                return Path(source)
+            copy = scratch.with_suffix(".gpkg")
+            _written(attempt(gdal.VectorTranslate, str(copy), vectors, format="GPKG", geometryType="GEOMETRY"), source)
+            return copy
+        raster = open_raster(source)
+        return Path(source) if is_whole(raster) else write_geotiff(raster, scratch.with_suffix(".tif"), observer)
+
+
+def open_raster(source: str) -> Any:
+    raster = attempt(gdal.OpenEx, source, gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR)
+    if raster is None:
+        cause = gdal.GetLastErrorMsg().rstrip(".")
+        raise InvalidInput(f"'{source}' is not a raster that can be opened: {cause}." if Path(source).exists()
+                           else f"'{source}' does not exist.")
+    if not raster.RasterCount:
+        raise InvalidInput(f"'{source}' has no bands of its own. Name one of the rasters in it.")
+    return raster
+
+
+def is_whole(raster: Any) -> bool:
+    """Whether a raster's own file says all that is known of it, in a format that a server opens."""
+    path = Path(raster.GetDescription())
+    if raster.GetDriver().ShortName not in RASTER_DRIVERS or not path.is_file():
+        return False
+    alone = attempt(gdal.OpenEx, str(path), gdal.OF_RASTER, sibling_files=[path.name])
+    return alone is not None and _facts(alone) == _facts(raster)
+
+
+def write_geotiff(raster: Any, path: Path, observer: Observer, **options: Any) -> Path:
+    """Copies a raster, with any further options of gdal.Translate."""
+    view = attempt(gdal.Translate, "", raster, format="VRT", **options)
+    _written(view, raster.GetDescription())
+    colors = [band.GetColorInterpretation() for band in bands_of(view)]
+
+    # QGIS adds statistics to what it shows, and the copy would then be a new file to upload.
+    for band in bands_of(view):
+        band.SetMetadata({key: text for key, text in band.GetMetadata().items() if not key.startswith("STATISTICS_")})
+
+    # Stating the colour model keeps GDAL from tagging the fourth of four bands as alpha.
+    model = ("PALETTE" if colors == [gdal.GCI_PaletteIndex]
+             else "RGB" if colors[:3] == [gdal.GCI_RedBand, gdal.GCI_GreenBand, gdal.GCI_BlueBand] else "MINISBLACK")
+    creation = [f"PHOTOMETRIC={model}", "TILED=YES", "COMPRESS=DEFLATE", "ZLEVEL=1", "BIGTIFF=IF_SAFER"]
+    copy = attempt(gdal.Translate, str(path), view, format="GTiff", creationOptions=creation,
+                   callback=lambda *_: int(not observer.is_cancelled()))
+    observer.check()
+    _written(copy, raster.GetDescription())
+    return path
+
+
+def bands_of(raster: Any) -> list[Any]:
+    return [raster.GetRasterBand(number + 1) for number in range(raster.RasterCount)]
+
+
+def _written(copy: Any, source: str) -> None:
+    if copy is None:
+        raise InvalidInput(f"'{source}' could not be converted for the server: {gdal.GetLastErrorMsg()}")
+
+
+def _facts(raster: Any) -> object:
+    bands = [(band.GetDescription(), repr(band.GetNoDataValue()), band.GetColorInterpretation(), band.GetMaskFlags(),
+              band.GetScale() or 1, band.GetOffset() or 0) for band in bands_of(raster)]
+    return raster.GetGeoTransform(), raster.GetProjection(), bands

@@ -1,0 +1,145 @@
+"""The one algorithm class, which is each operation in turn."""
+from __future__ import annotations
+
+import contextlib
+import tempfile
+import uuid
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingException, QgsProcessingFeedback,
+    QgsProcessingOutputString, QgsProcessingUtils)
+from qgis.PyQt.QtGui import QIcon
+
+from . import forms
+from .connection import connect
+from .core.errors import Cancelled, ChangeGrpcError
+from .core.job import Job
+from .core.link import Observer
+from .core.schema import Operation, Parameter
+from .inputs import Export, Inputs, without_selections
+from .results import Results, destinations
+from .settings import Settings
+
+ICON = str(Path(__file__).with_name("icon.svg"))
+HEADLINE = "HEADLINE"
+
+
+class FeedbackObserver(Observer):
+    """Tells QGIS how a run goes. Each of its phases has a part of the progress bar."""
+
+    def __init__(self, feedback: QgsProcessingFeedback) -> None:
+        self._feedback, self._stage = feedback, ""
+        self.part = 0, 10
+
+    def progress(self, stage: str, fraction: float) -> None:
+        if stage != self._stage:
+            self._stage = stage
+            self._feedback.setProgressText(stage)
+        start, end = self.part
+        self._feedback.setProgress(max(self._feedback.progress(), start + fraction * (end - start)))
+
+    def warning(self, message: str) -> None:
+        self._feedback.pushWarning(message)
+
+    def is_cancelled(self) -> bool:
+        return bool(self._feedback.isCanceled())
+
+
+class OperationAlgorithm(QgsProcessingAlgorithm):
+    def __init__(self, operation: Operation) -> None:
+        super().__init__()
+        self._operation = operation
+        self._saved: dict[str, str] = {}
+
+    def createInstance(self) -> OperationAlgorithm:
+        return OperationAlgorithm(self._operation)
+
+    def name(self) -> str:
+        return self._operation.name.replace("-", "_")
+
+    def displayName(self) -> str:
+        return self._operation.title
+
+    def group(self) -> str:
+        return self._operation.group
+
+    def groupId(self) -> str:
+        return self._operation.group.lower().replace(" ", "_")
+
+    def shortDescription(self) -> str:
+        return self._operation.help[0]
+
+    def shortHelpString(self) -> str:
+        return forms.help_text(self._operation)
+
+    def icon(self) -> QIcon:
+        return QIcon(ICON)
+
+    def svgIconPath(self) -> str:
+        return ICON
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for definition in forms.definitions(self._operation) + destinations(self._operation):
+            self.addParameter(definition)
+        self.addOutput(QgsProcessingOutputString(HEADLINE, "The result in a sentence"))
+
+    def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> Any:
+        return super().checkParameterValues(
+            forms.with_places(self._operation, without_selections(parameters)), context)
+
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: QgsProcessingContext,
+                         feedback: QgsProcessingFeedback) -> bool:
+        """Takes what is needed from layers and settings while still on the main thread."""
+        self._failure: ChangeGrpcError | None = None
+        try:
+            inputs = Inputs(self, self._operation, parameters, context)
+            self._sources, self._exports, self._settings = inputs.sources(), inputs.exports(), Settings.load()
+        except ChangeGrpcError as failure:
+            # Raised from here, it would reach a script only as "there were errors".
+            self._failure = failure
+        return True
+
+    def processAlgorithm(self, parameters: dict[str, Any], context: QgsProcessingContext,
+                         feedback: QgsProcessingFeedback) -> dict[str, Any]:
+        with _explaining(), tempfile.TemporaryDirectory(dir=QgsProcessingUtils.tempFolder()) as scratch:
+            if self._failure:
+                raise self._failure
+            observer = FeedbackObserver(feedback)
+            self._results = Results(self, self._operation, parameters, context, self._sources)
+            parameters = forms.with_places(self._operation, parameters)
+            options = {parameter.name: forms.option_value(self, parameter, parameters, context)
+                       for parameter in self._operation.parameters if parameter.type != "file"}
+            server = self.parameterAsString(parameters, forms.SERVER, context).strip() or self._settings.server
+
+            def prepare(_: Parameter, export: Export) -> tuple[Path, str]:
+                return export.write(Path(scratch, uuid.uuid4().hex), observer), export.name
+
+            transport = connect(server, self._settings, observer).transport
+            job = Job.start(transport, self._operation, {**options, **self._exports}, prepare, observer)
+            observer.part = 10, 95
+            headline = job.wait().headline
+            observer.part = 95, 100
+            self._saved = self._results.save(job, Path(scratch))
+        feedback.pushInfo(headline)
+        return {**self._saved, HEADLINE: headline}
+
+    def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+        required = [self._exports[parameter.name] for parameter in self._operation.parameters
+                    if parameter.required and not parameter.repeated]
+        names = " → ".join(export.name for export in required)
+        self._results.arrange(f"{self._operation.title}: {names}".rstrip(": "), self._saved, context)
+        return {}
+
+
+@contextlib.contextmanager
+def _explaining() -> Iterator[None]:
+    """Turns what a user can mend into the one exception that QGIS shows without a traceback."""
+    try:
+        yield
+    except Cancelled:
+        raise QgsProcessingException("Cancelled. Nothing was written.") from None
+    except (ChangeGrpcError, OSError) as failure:
+        raise QgsProcessingException(str(failure)) from None

@@ -1,0 +1,97 @@
+"""The layers that a user chose, each as an export."""
+from __future__ import annotations
+
+from typing import Any, Optional, Union
+
+from qgis.core import (
+    QgsCoordinateTransform, QgsCsException, QgsProcessingAlgorithm, QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition, QgsRasterLayer, QgsRectangle, QgsReferencedRectangle, QgsVectorLayer)
+
+from . import compat
+from .core.errors import InvalidInput
+from .core.schema import Operation, Parameter
+from .exports import FileExport, GdalExport, ProviderExport, VectorExport
+from .forms import EXTENT, SELECTED_ONLY, is_unset
+
+Export = Union[FileExport, GdalExport, ProviderExport, VectorExport]
+
+
+def without_selections(given: dict[str, Any]) -> dict[str, Any]:
+    """The values with each feature source as its plain layer, which is all that a map layer parameter takes."""
+    return {name: value.source if isinstance(value, QgsProcessingFeatureSourceDefinition) else value
+            for name, value in given.items()}
+
+
+class Inputs:
+    def __init__(self, algorithm: QgsProcessingAlgorithm, operation: Operation, given: dict[str, Any],
+                 context: QgsProcessingContext) -> None:
+        self._algorithm, self._given, self._context = algorithm, given, context
+        self._chosen = {parameter.name: (parameter, self._find(parameter)) for parameter in operation.parameters
+                        if parameter.type == "file" and not is_unset(given.get(parameter.name.upper()))}
+
+    def sources(self) -> list[str]:
+        """Where the inputs are stored."""
+        return [item if isinstance(item, str) else item.source().partition("|")[0]
+                for _, items in self._chosen.values() for item in items]
+
+    def exports(self) -> dict[str, Any]:
+        """An export, or a list of them, for each file parameter that has a value."""
+        found = {}
+        for name, (parameter, items) in self._chosen.items():
+            exports = [self._export(parameter, item) for item in items]
+            found[name] = exports if parameter.repeated else exports[0]
+        return found
+
+    def _find(self, parameter: Parameter) -> list[Any]:
+        name, algorithm = parameter.name.upper(), self._algorithm
+        arguments = without_selections(self._given), name, self._context
+        if not {"raster", "vector"} & set(parameter.accepts):
+            return [algorithm.parameterAsFile(*arguments)]
+        layers = (algorithm.parameterAsLayerList(*arguments) if parameter.repeated
+                  else [algorithm.parameterAsRasterLayer(*arguments)] if "vector" not in parameter.accepts
+                  else [algorithm.parameterAsLayer(*arguments)])
+        if not layers or not all(isinstance(layer, (QgsRasterLayer, QgsVectorLayer)) for layer in layers):
+            raise InvalidInput(f"{parameter.label}: QGIS cannot open '{self._given[name]}'.")
+        return list(layers)
+
+    def _export(self, parameter: Parameter, item: Any) -> Export:
+        transforms = self._context.transformContext()
+        if isinstance(item, str):
+            return FileExport(item)
+        if isinstance(item, QgsVectorLayer):
+            asked = getattr(self._given[parameter.name.upper()], "selectedFeaturesOnly", False)
+            ticked = item.selectedFeatureCount() > 0 and not is_unset(self._given.get(SELECTED_ONLY)) and (
+                self._algorithm.parameterAsBoolean(self._given, SELECTED_ONLY, self._context))
+            return VectorExport(item, asked or ticked, transforms)
+        if item.providerType() == "gdal":
+            return GdalExport(item, self._within(self._extent(), item))
+        limit = self._extent() or (None if _has_size(item) else self._footprint(item))
+        return ProviderExport(item, self._within(limit, item), transforms)
+
+    def _extent(self) -> Optional[QgsReferencedRectangle]:
+        if is_unset(self._given.get(EXTENT)):
+            return None
+        arguments = self._given, EXTENT, self._context
+        return QgsReferencedRectangle(self._algorithm.parameterAsExtent(*arguments),
+                                      self._algorithm.parameterAsExtentCrs(*arguments))
+
+    def _footprint(self, web_map: QgsRasterLayer) -> QgsReferencedRectangle:
+        """A web map covers the world, so with no extent it is cut to another input."""
+        for layer in (item for _, items in self._chosen.values() for item in items):
+            if isinstance(layer, QgsRasterLayer) and _has_size(layer):
+                return QgsReferencedRectangle(layer.extent(), layer.crs())
+        raise InvalidInput(f"'{web_map.name()}' is a web map. Choose an extent, to say which part of it to use.")
+
+    def _within(self, extent: Optional[QgsReferencedRectangle], layer: QgsRasterLayer) -> Optional[QgsRectangle]:
+        """An extent in a layer's coordinates."""
+        if extent is None:
+            return None
+        try:
+            return QgsCoordinateTransform(extent.crs(), layer.crs(), self._context.transformContext()) \
+                .transformBoundingBox(extent)
+        except QgsCsException:
+            raise InvalidInput(f"The extent has no place in the coordinate system of '{layer.name()}'.") from None
+
+
+def _has_size(layer: QgsRasterLayer) -> bool:
+    return bool(layer.dataProvider().capabilities() & compat.HAS_SIZE)
