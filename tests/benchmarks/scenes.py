@@ -27,7 +27,7 @@ def launcher(bench):
     """what the launcher adds to the program's own start"""
     program = "dotnet", LAUNCHER.parent / "artifacts/app/changegrpc.dll", "--version"
     through, direct = bench.race(lambda: measure(LAUNCHER, "--version"), lambda: measure(*program), repeats=21)
-    print(f"  through the launcher {through}; directly {direct}")
+    print(f"  through the launcher {through.seconds:.3f} s; directly {direct.seconds:.3f} s")
     bench.report("added", 1000 * (through.seconds - direct.seconds), " ms", at_most=50)
 
 

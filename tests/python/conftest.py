@@ -1,11 +1,9 @@
-import contextlib
-import subprocess
 import tempfile
 from pathlib import Path
 
 import pytest
 
-from product import LAUNCHER, Result, dates, run, save
+from product import Result, dates, ground, run, save, serving
 
 
 @pytest.fixture(scope="session")
@@ -43,15 +41,12 @@ def clean(succeed, pair):
     return succeed("detect", *pair)
 
 
-@contextlib.contextmanager
-def serving(data, *options):
-    """A server process on a free loopback port, and its URL."""
-    command = [LAUNCHER, "serve", "--listen", "127.0.0.1:0", "--data-dir", data, *options]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
-        try:
-            yield process, process.stdout.readline().split()[-1]
-        finally:
-            process.terminate()
+@pytest.fixture
+def large_pair(tmp_path):
+    """Two dates of several megabytes each, which no server has yet."""
+    seed = list(tmp_path.name.encode())
+    return [save(tmp_path / f"large-{date}.tif", ground(3, (500, 600), [date, *seed]).astype("float32"))
+            for date in (1, 2)]
 
 
 @pytest.fixture(scope="session")

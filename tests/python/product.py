@@ -1,4 +1,5 @@
 """Runs the command line, and makes and reads the files that it works on, with GDAL's own bindings."""
+import contextlib
 import json
 import subprocess
 from pathlib import Path
@@ -12,12 +13,29 @@ ogr.UseExceptions()
 
 ROOT = Path(__file__).resolve().parents[2]
 LAUNCHER = ROOT / "changegrpc"
+PLUGIN_ZIP = ROOT / "artifacts/packages/changegrpc_qgis.zip"
 UTM = (500_000, 2, 0, 5_000_000, 0, -2)
 SQUARE = np.s_[60:110, 90:150]
 
 
 def run(*words, **options):
     return subprocess.run([LAUNCHER, *map(str, words)], capture_output=True, text=True, timeout=300, **options)
+
+
+@contextlib.contextmanager
+def serving(data, *options):
+    """A server process on a free loopback port, and its URL."""
+    command = [LAUNCHER, "serve", "--listen", "127.0.0.1:0", "--data-dir", data, "--stop-with-stdin", *options]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen(command, text=True, **pipes) as process:
+        try:
+            yield process, process.stdout.readline().split()[-1]
+        finally:
+            process.terminate()
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
 class Result:

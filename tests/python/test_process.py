@@ -3,8 +3,7 @@ import os
 import signal
 import subprocess
 
-from conftest import serving
-from product import LAUNCHER, Result, run
+from product import LAUNCHER, Result, run, serving
 
 SLOW = "--tile-size", "16", "--reach", "200", "--threads", "1", "--verbose"
 
