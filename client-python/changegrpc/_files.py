@@ -19,7 +19,7 @@ SIDE_CARS = ".aux.xml", ".ovr", "-wal", "-shm"
 
 
 def prepare_input(source: str, kinds: Sequence[str], scratch: Path, observer: Observer) -> Path:
-    if importlib.util.find_spec("osgeo"):
+    if "model" not in kinds and importlib.util.find_spec("osgeo"):
         from .core.portable import portable
         return portable(source, kinds, scratch, observer)
 

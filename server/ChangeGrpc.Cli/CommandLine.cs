@@ -19,7 +19,7 @@ internal static class CommandLine
         string[] words, TextWriter output, TextWriter error, CancellationToken cancellation = default)
     {
         // GDAL takes a tenth of a second to load, and so does the rest. A failure shows when it is first needed.
-        _ = Task.Run(GdalLibrary.EnsureLoaded, CancellationToken.None);
+        _ = Task.Run(GdalLibrary.WarmUp, CancellationToken.None);
 
         var root = new RootCommand("Tells what changed between two aerial or satellite images.");
         foreach (var command in OperationDeclaration.All.Select(OperationCommand.Create))

@@ -34,17 +34,37 @@ public static unsafe class Conversions
         result.OrThrow().Finish();
     }
 
-    /// <summary>gdal_rasterize, into a file that has its grid already.</summary>
-    public static void Rasterize(
-        VectorDataset source, GeoTiff target, IEnumerable<string> arguments, Action<double> progress)
+    /// <summary>Burns geometries, which are in the target's coordinates, into its first band in their order.</summary>
+    public static void Burn(IReadOnlyList<(byte[] Wkb, double Value)> shapes, GeoTiff target, Action<double> progress)
     {
         using var bridge = new ProgressBridge(progress);
-        nint options = GdalException.NotNull(GDALRasterizeOptionsNew([.. arguments, null], 0));
-        GDALRasterizeOptionsSetProgress(options, ProgressBridge.Callback, bridge.Data);
-        nint result = GDALRasterize(0, target.Handle, source.Handle, options, 0);
-        GDALRasterizeOptionsFree(options);
-        bridge.Rethrow();
-        GdalException.NotNull(result);
+        nint[] geometries = new nint[shapes.Count];
+        try
+        {
+            foreach (var (index, (wkb, _)) in shapes.Index())
+            {
+                GdalException.Check(VectorApi.OGR_G_CreateFromWkb(wkb, 0, out geometries[index], wkb.Length));
+            }
+
+            int status = VectorApi.GDALRasterizeGeometries(
+                target.Handle,
+                1,
+                1,
+                shapes.Count,
+                geometries,
+                0,
+                0,
+                [.. shapes.Select(shape => shape.Value)],
+                null,
+                ProgressBridge.Callback,
+                bridge.Data);
+            bridge.Rethrow();
+            GdalException.Check(status);
+        }
+        finally
+        {
+            Array.ForEach(geometries, VectorApi.OGR_G_DestroyGeometry);
+        }
     }
 
     /// <summary>ogr2ogr.</summary>

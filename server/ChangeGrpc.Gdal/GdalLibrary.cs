@@ -35,6 +35,11 @@ public static class GdalLibrary
     /// <inheritdoc cref="Version"/>
     public static void EnsureLoaded() => _ = Release.Value;
 
+    /// <summary>
+    /// Loads GDAL and reads its database of coordinate systems, which a first file would otherwise wait for.
+    /// </summary>
+    public static void WarmUp() => Crs.Parse("EPSG:32633").Dispose();
+
     internal static nint Driver(string name)
     {
         EnsureLoaded();

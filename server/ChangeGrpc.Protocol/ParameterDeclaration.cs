@@ -41,7 +41,10 @@ public sealed class ParameterDeclaration
             return [.. ((IList)value).Cast<object>()];
         }
 
-        return (Field.HasPresence ? Field.Accessor.HasValue(owner) : value is not "") ? [value] : [];
+        bool isSet = Field.HasPresence
+            ? Field.Accessor.HasValue(owner)
+            : value is Enum ? (int)value != 0 : value is not "";
+        return isSet ? [value] : [];
     }
 
     /// <summary>Sets the field from text as typed on the command line, or adds to it if it is a list.</summary>

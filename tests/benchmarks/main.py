@@ -6,9 +6,10 @@ import tempfile
 from pathlib import Path
 
 import scenes
+import textures
 from bench import LAUNCHER, Bench, measure
 
-BENCHMARKS = {benchmark.__name__: benchmark for benchmark in scenes.BENCHMARKS}
+BENCHMARKS = {benchmark.__name__: benchmark for benchmark in (*textures.BENCHMARKS, *scenes.BENCHMARKS)}
 
 
 def main():

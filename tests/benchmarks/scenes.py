@@ -1,4 +1,7 @@
 """Whole operations on a city-sized pair."""
+import numpy as np
+from osgeo import gdal
+
 from bench import CITY, LAUNCHER, measure
 
 
@@ -23,6 +26,27 @@ def growth(bench):
     bench.report("memory", large.megabytes / small.megabytes, "x", at_most=1.25)
 
 
+def trained(bench):
+    """detect with training beside detect without, on 7,500 x 8,000 px"""
+    pair = bench.pair(*CITY)
+    ours, plain = bench.race(bench.ours("detect", *pair, "--training", labels(bench)), bench.ours("detect", *pair))
+    print(f"  trained {ours}; untrained {plain}")
+    bench.report("time over the untrained", ours.seconds / plain.seconds, "x", at_most=2.5)
+    bench.report("memory", ours.megabytes, " MB", at_most=2000)
+
+
+def labels(bench):
+    """Labels all over the city, on one square of 64 px in four: the untrained map's."""
+    folder = bench.scratch / "labels"
+    if not folder.exists():
+        measure(LAUNCHER, "detect", *bench.pair(*CITY), "--out", folder)
+        change = gdal.Open(str(folder / "change.tif"))
+        rows, columns = np.ogrid[:change.RasterYSize, :change.RasterXSize]
+        copy = gdal.Translate(str(folder / "training.tif"), change, creationOptions=["TILED=YES"])
+        copy.WriteArray(np.where((rows // 64 % 2 == 0) & (columns // 64 % 2 == 0), change.ReadAsArray(), 255))
+    return folder / "training.tif"
+
+
 def launcher(bench):
     """what the launcher adds to the program's own start"""
     program = "dotnet", LAUNCHER.parent / "artifacts/app/changegrpc.dll", "--version"
@@ -31,4 +55,4 @@ def launcher(bench):
     bench.report("added", 1000 * (through.seconds - direct.seconds), " ms", at_most=50)
 
 
-BENCHMARKS = detect, growth, launcher
+BENCHMARKS = detect, trained, growth, launcher

@@ -5,12 +5,13 @@ import subprocess
 
 from product import LAUNCHER, Result, run, serving
 
-SLOW = "--tile-size", "16", "--reach", "200", "--threads", "1", "--verbose"
+SLOW = "--tile-size", "16", "--reach", "200", "--textures", "ap,mp,dmp", "--threads", "1", "--verbose"
 
 
 def start(*words):
-    """Starts a slow detect, and returns once it is comparing."""
-    process = subprocess.Popen([LAUNCHER, "detect", *words, *SLOW], stderr=subprocess.PIPE, text=True)
+    """Starts a slow detect that hears Ctrl-C even if these tests do not, and returns once it is comparing."""
+    process = subprocess.Popen([LAUNCHER, "detect", *words, *SLOW], stderr=subprocess.PIPE, text=True,
+                               preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
     assert any("Choosing thresholds" in line for line in process.stderr)
     return process
 

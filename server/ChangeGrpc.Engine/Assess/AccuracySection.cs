@@ -9,7 +9,13 @@ internal static class AccuracySection
 {
     private const string Undefined = "–";
 
-    public static Html Of(Assessment assessment)
+    public static Html Of(Assessment assessment) => ReportPage.Section("Accuracy", Html.Of($"""
+        <p>Against {assessment.ReferenceName}, on {Words.Count(assessment.Accuracy.Pixels, "labelled pixel")}.
+        In the matrix, rows are the map and columns are the reference.</p>
+        {Figures(assessment)}
+        """));
+
+    public static Html Figures(Assessment assessment)
     {
         var accuracy = assessment.Accuracy;
         var change = accuracy.Change;
@@ -22,13 +28,11 @@ internal static class AccuracySection
 
         var errors = change is null ? default : Errors(change);
         var curve = assessment.Roc is { } roc ? Roc(roc, change!) : default;
-        return ReportPage.Section("Accuracy", Html.Of($"""
-            <p>Against {assessment.ReferenceName}, on {Words.Count(accuracy.Pixels, "labelled pixel")}.
-            In the matrix, rows are the map and columns are the reference.</p>
+        return Html.Of($"""
             {ReportPage.Figures(figures)}
             {Matrix(accuracy)}
             <div class="beside">{errors}{curve}</div>
-            """));
+            """);
     }
 
     private static Html Matrix(Accuracy accuracy)

@@ -1,4 +1,5 @@
 using ChangeGrpc.Engine.Inputs;
+using ChangeGrpc.Engine.Labels;
 using ChangeGrpc.Engine.Outputs;
 using ChangeGrpc.Engine.Reports;
 using ChangeGrpc.Engine.Runs;
@@ -12,7 +13,9 @@ internal static class AssessOperation
     {
         run.Begin("Opening the map and the reference", until: 0.2);
         var map = Rasters.OpenMap(run.Locate(request.Map), run);
-        var reference = ReferenceData.Open(run.Locate(request.Reference), request.ClassField, map, run);
+        var labels = LabelSource.Open(run.Locate(request.Reference), request.ClassField, Unnamed.MarkChange, map, run);
+        var reference = labels.Codes;
+        var classes = new LabelSource(map, new Dictionary<int, string>());
 
         run.Begin("Counting", until: 0.95);
         var matrix = new CrossTabulation(map, reference).Count(run);
@@ -21,11 +24,11 @@ internal static class AssessOperation
 
         // Classes 1 and 2 in both are two kinds of ground. Only a zero marks a map of unchanged and changed.
         bool isChange = false;
-        if (matrix.Classes.Contains(0) && BinaryCoding.Recognize(mapped) is { } mapCoding
-            && BinaryCoding.Recognize(truth) is { } coding)
+        if (matrix.Classes.Contains(0) && BinaryCoding.Recognize(mapped, classes.Names) is { } mapCoding
+            && BinaryCoding.Recognize(truth, labels.Names) is { } coding)
         {
-            mapCoding.Disclose(map, mapped, run);
-            coding.Disclose(reference, truth, run);
+            mapCoding.Disclose(classes, mapped, run);
+            coding.Disclose(labels, truth, run);
             (matrix, isChange) = (Assessment.Decode(matrix, mapCoding, coding), true);
         }
         else if (!mapped.SequenceEqual(truth))
@@ -37,7 +40,7 @@ internal static class AssessOperation
                 + "Check that both use the same codes.");
         }
 
-        var assessment = Assessment.Write(matrix, isChange, roc: null, reference.File.Name, run);
+        var assessment = Assessment.Of(matrix, isChange, roc: null, reference.File.Name).Write(run);
         var ground = new GroundArea(map.Grid);
         var summary = new AssessSummary
         {

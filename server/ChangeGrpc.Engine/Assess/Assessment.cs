@@ -1,3 +1,4 @@
+using ChangeGrpc.Engine.Labels;
 using ChangeGrpc.Engine.Reports;
 using ChangeGrpc.Engine.Runs;
 using ChangeGrpc.Imaging.Accuracy;
@@ -6,13 +7,13 @@ using ChangeGrpc.V1;
 
 namespace ChangeGrpc.Engine.Assess;
 
-/// <summary>A map's accuracy, as written to matrix.csv.</summary>
+/// <summary>A map's accuracy.</summary>
 /// <param name="Roc">The curve of the map's intensity, if it has one.</param>
 internal sealed record Assessment(Accuracy Accuracy, RocCurve? Roc, string ReferenceName)
 {
-    /// <summary>Works out the figures and writes the matrix.</summary>
+    /// <summary>Works out the figures.</summary>
     /// <param name="isChange">Whether the classes are 0 for unchanged and 1 for changed.</param>
-    public static Assessment Write(ErrorMatrix matrix, bool isChange, RocCurve? roc, string referenceName, Run run)
+    public static Assessment Of(ErrorMatrix matrix, bool isChange, RocCurve? roc, string referenceName)
     {
         if (matrix.Overall is not { } overall)
         {
@@ -29,11 +30,16 @@ internal sealed record Assessment(Accuracy Accuracy, RocCurve? Roc, string Refer
             Change = isChange ? DescribeChange(matrix, roc) : null,
         };
         Set(matrix.Kappa, kappa => accuracy.Kappa = kappa);
-
-        var rows = accuracy.Classes.Select(row => $"{row.Value},{string.Join(',', row.Counts)}\n");
-        File.WriteAllText(
-            run.Outputs.PathOf("matrix.csv"), $"map/reference,{string.Join(',', classes)}\n{string.Concat(rows)}");
         return new Assessment(accuracy, roc, referenceName);
+    }
+
+    /// <summary>Writes matrix.csv.</summary>
+    public Assessment Write(Run run)
+    {
+        var rows = Accuracy.Classes.Select(row => $"{row.Value},{string.Join(',', row.Counts)}\n");
+        string head = string.Join(',', Accuracy.Classes.Select(row => row.Value));
+        File.WriteAllText(run.Outputs.PathOf("matrix.csv"), $"map/reference,{head}\n{string.Concat(rows)}");
+        return this;
     }
 
     /// <summary>The counts with both maps' codes turned into 0 and 1, and unlabelled pixels left out.</summary>

@@ -24,16 +24,20 @@ internal sealed record CrossTabulation(RasterSource Map, RasterSource Reference)
                 matrix.Add(mapped, truth, count);
             }
 
-            if (matrix.Classes.Count > MostClasses)
-            {
-                throw new InvalidInputException(
-                    Reasons.LimitExceeded,
-                    $"{string.Join(" and ", new[] { $"{Map}", $"{Reference}" }.Distinct())}: "
-                    + $"more than {MostClasses} different values. Is that a map of classes?");
-            }
+            CheckClasses(matrix.Classes.Count);
         }
 
         return matrix;
+    }
+
+    public void CheckClasses(int count)
+    {
+        if (count > MostClasses)
+        {
+            string files = Map.File == Reference.File ? $"{Map} has" : $"{Map} and {Reference} have";
+            throw new InvalidInputException(
+                Reasons.LimitExceeded, $"{files} more than {MostClasses} different values. Is that a map of classes?");
+        }
     }
 
     public Dictionary<(int Mapped, int True), long> Run(Rectangle window, SourceReader reader)

@@ -1,7 +1,8 @@
 using ChangeGrpc.Engine.Assess;
-using ChangeGrpc.Engine.Fuse;
+using ChangeGrpc.Engine.Decisions;
 using ChangeGrpc.Engine.Hotspots;
 using ChangeGrpc.Engine.Inputs;
+using ChangeGrpc.Engine.Learning;
 using ChangeGrpc.Engine.Outputs;
 using ChangeGrpc.Engine.Reports;
 using ChangeGrpc.Engine.Runs;
@@ -19,7 +20,12 @@ internal sealed class DetectReport(PairSurvey survey, GroundArea ground, Run run
 
     private readonly RasterSource change = RasterWriter.Written(run, ChangeMap.MaskFile);
 
-    public void Write(DetectSummary summary, HotspotLayers hotspots, ScoreHistogram histogram, Assessment? assessment)
+    public void Write(
+        DetectSummary summary,
+        Decision decision,
+        HotspotLayers hotspots,
+        ScoreHistogram histogram,
+        Assessment? assessment)
     {
         var pair = survey.Pair;
         var view = View.Of(ground.Grid.Bounds, MapFigure.LongestSide);
@@ -37,7 +43,8 @@ internal sealed class DetectReport(PairSurvey survey, GroundArea ground, Run run
                 MapFigure.Swipe(view, before, after, Pictures.Overlay(change, view, run), hotspots.Ranked, ground)),
             HotspotSection.Of(hotspots, ground, Html.Join(hotspots.Ranked.Take(Chips).Select(Chip))),
             assessment is null ? default : AccuracySection.Of(assessment),
-            ChangeSections.Decision(summary.Fusion, histogram),
+            ChangeSections.Decision(summary.Fusion, decision.Explanation, histogram),
+            LearningSection.Of(decision.Training),
             ReportPage.Provenance(
                 ground,
                 ("Before", pair.Before.File.Name),

@@ -1,10 +1,21 @@
 using ChangeGrpc.Engine.Inputs;
 using ChangeGrpc.Engine.Runs;
+using ChangeGrpc.Engine.Tiles;
 using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Radiometry;
 using ChangeGrpc.V1;
 
 namespace ChangeGrpc.Engine.Detect;
+
+/// <summary>A stack of the earlier bands and then the later ones, and its two halves.</summary>
+internal sealed record Dates(BandStack Both) : IDisposable
+{
+    public BandStack Before { get; } = new(Both.Take(Both.Count / 2));
+
+    public BandStack After { get; } = new(Both.Skip(Both.Count / 2));
+
+    public void Dispose() => Both.Dispose();
+}
 
 /// <summary>
 /// A pair with what was fitted to its pixels, so that both dates read as standard scores of the earlier.
@@ -13,6 +24,7 @@ namespace ChangeGrpc.Engine.Detect;
 /// <param name="Stretches">For each band, the standard scores that pictures show as black and white.</param>
 internal sealed record PairSurvey(
     ImagePair Pair, Normalization Normalization, GreyScale Grey, IReadOnlyList<GreyScale> Stretches)
+        : ITileTask<BandStack>
 {
     private const double PictureTail = 0.002;
 
@@ -40,8 +52,10 @@ internal sealed record PairSurvey(
             [.. scores.Select(band => GreyScale.Fit(band, PictureTail))]);
     }
 
-    /// <summary>Both dates as standard scores, with the nodata of either in both.</summary>
-    public (BandStack Before, BandStack After) Read(Rectangle window, SourceReader reader)
+    /// <summary>
+    /// The earlier bands and then the later ones as standard scores, with the nodata of either in both.
+    /// </summary>
+    public BandStack Run(Rectangle window, SourceReader reader)
     {
         var both = new ReadTask([Pair.Before, Pair.After]).Run(window, reader);
         foreach (var (band, map) in both.Zip(Normalization.Before.Concat(Normalization.After)))
@@ -49,8 +63,11 @@ internal sealed record PairSurvey(
             map.Apply(band.Span);
         }
 
-        return (new BandStack(both.Take(both.Count / 2)), new BandStack(both.Skip(both.Count / 2)));
+        return both;
     }
+
+    public Dates Read(Rectangle window, int halo, SourceReader reader) =>
+        new(Run(Rectangle.Inflate(window, halo, halo), reader));
 
     public IEnumerable<BandFit> Describe() => Pair.BandNames.Select((name, band) =>
     {

@@ -1,23 +1,44 @@
-using ChangeGrpc.Engine.Fuse;
+using ChangeGrpc.Engine.Decisions;
 using ChangeGrpc.Engine.Inputs;
+using ChangeGrpc.Engine.Runs;
+using ChangeGrpc.Engine.Tiles;
 using ChangeGrpc.Imaging.Planes;
+using ChangeGrpc.Imaging.Statistics;
 using ChangeGrpc.Imaging.Textures;
 
 namespace ChangeGrpc.Engine.Detect;
 
-/// <summary>One change component for each texture, in standard deviations of the earlier image.</summary>
-internal sealed record TextureComponents(PairSurvey Survey, IReadOnlyList<ITexture> Textures) : IComponents
+/// <summary>
+/// One change component for each texture, in standard deviations of the earlier image or of its features.
+/// </summary>
+internal sealed record TextureComponents(PairSurvey Survey, IReadOnlyList<ChangeComponent> Parts) : IComponents
 {
-    public IReadOnlyList<string> Names => [.. Textures.Select(texture => texture.Name)];
+    public IReadOnlyList<string> Names => [.. Parts.Select(part => part.Texture.Name)];
+
+    public static TextureComponents Fit(PairSurvey survey, IEnumerable<ITexture> textures, Run run)
+    {
+        ChangeComponent Weigh(ITexture texture) => texture.UnitLength(survey.Pair.BandNames.Count) is not null
+            ? ChangeComponent.InBandUnits(texture, survey.Pair.BandNames)
+            : ChangeComponent.Standardized(
+                texture,
+                [.. SceneSample.Collect(new EarlierFeatures(survey, texture), survey.Pair.Grid.Size, run)
+                    .Select(Covariance.Deviation)]);
+        return new TextureComponents(survey, [.. textures.Select(Weigh)]);
+    }
 
     public BandStack Run(Rectangle window, SourceReader reader)
     {
-        int halo = ChangeComponent.Halo(Textures);
-        var (before, after) = Survey.Read(Rectangle.Inflate(window, halo, halo), reader);
-        using (before)
-        using (after)
+        using var dates = Survey.Read(window, Parts.Max(part => part.Halo), reader);
+        using var difference = BandStack.Difference(dates.Before, dates.After);
+        return new BandStack(Parts.Select(part => part.Compute(dates.Before, dates.After, difference, window)));
+    }
+
+    private sealed record EarlierFeatures(PairSurvey Survey, ITexture Texture) : ITileTask<BandStack>
+    {
+        public BandStack Run(Rectangle window, SourceReader reader)
         {
-            return ChangeComponent.Compute(Textures, before, after, window);
+            using var dates = Survey.Read(window, Texture.Halo, reader);
+            return Texture.Stack(dates.Before, window);
         }
     }
 }

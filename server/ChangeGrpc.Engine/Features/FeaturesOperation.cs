@@ -19,12 +19,7 @@ internal sealed record FeatureTask(RasterSource Image, IReadOnlyList<ITexture> T
     {
         int halo = Textures.Max(texture => texture.Halo);
         using var image = reader.Read(Image, Rectangle.Inflate(window, halo, halo));
-        return new BandStack(Textures.SelectMany(texture => texture.Features(image, window)).Select(feature =>
-        {
-            var kept = feature.Crop(window);
-            Nodata.Copy(image[0], kept);
-            return kept;
-        }));
+        return new BandStack(Textures.SelectMany(texture => texture.Stack(image, window)));
     }
 }
 
@@ -38,8 +33,8 @@ internal static class FeaturesOperation
         run.Begin("Opening the image", until: 0.05);
         var image = Open(request, run);
         var grey = GreyRange(request, image, run);
-        var textures = TextureCatalog.Create(
-            request.Texture, request.TextureSettings, grey, image.Bands.Count, image.Grid.Size, run);
+        var textures = new TextureCatalog(request.TextureSettings, grey, image.Grid.Size)
+            .Create(request.Texture, image.Bands.Count, run);
         string[] names = [.. textures.SelectMany(texture => texture.FeatureNames(image.Names))];
         if (names.Length > MostFeatures)
         {
@@ -65,7 +60,7 @@ internal static class FeaturesOperation
         {
             Headline =
                 $"{Words.Count(names.Length, "feature band")} of {image.Grid.Width:N0} x {image.Grid.Height:N0} px.",
-            Grid = new GroundArea(image.Grid).Describe(),
+            Grid = new GroundArea(image.Grid, steps: 2).Describe(),
             Bands = { names },
             GreyRange = { grey.Low, grey.High },
         };
@@ -93,8 +88,10 @@ internal static class FeaturesOperation
                 Reasons.InvalidOption, "range must be two numbers, the lower first, such as 0,255.", "range");
         }
 
+        // With the range given, the first valid pixel tells all that is needed.
+        var reading = new ReadTask([image with { AsBrightness = true }]);
         float[] brightness = SceneSample.Collect(
-            new ReadTask([image with { AsBrightness = true }]), image.Grid.Size, run)[0];
+            reading, image.Grid.Size, run, enough: request.Range.Count > 0 ? 1 : SceneSample.PixelsToSee)[0];
         if (brightness.Length == 0)
         {
             throw new InvalidInputException(Reasons.NoData, $"{image} is all nodata.");

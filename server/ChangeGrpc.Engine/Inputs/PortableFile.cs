@@ -13,6 +13,11 @@ public static class PortableFile
     public static string Of(
         DataFile file, ICollection<FileKind> kinds, OutputFolder scratch, CancellationToken cancellation)
     {
+        if (kinds.Contains(FileKind.Model))
+        {
+            return File.Exists(file.Path) ? file.Path : throw Rasters.Missing(file);
+        }
+
         var asUpload = file with { Trusted = false };
         using var vectors = kinds.Contains(FileKind.Vector) ? VectorDataset.TryOpen(file) : null;
         if (vectors is not null)

@@ -65,7 +65,7 @@ internal static class Rasters
         {
             if (!Path.Exists(file.Path))
             {
-                throw new InvalidInputException(Reasons.FileMissing, $"'{file.Path}' does not exist.");
+                throw Missing(file);
             }
 
             string formats = file.Trusted
@@ -76,6 +76,9 @@ internal static class Rasters
                 $"'{file.Name}' is not a raster that can be opened: {Cause(failure, file)}.{formats}");
         }
     }
+
+    public static InvalidInputException Missing(DataFile file) =>
+        new(Reasons.FileMissing, $"'{file.Path}' does not exist.");
 
     /// <summary>The error for a file whose header was sound, but whose pixels are not.</summary>
     public static InvalidInputException Damaged(DataFile file, GdalException failure) =>

@@ -11,13 +11,17 @@ namespace ChangeGrpc.Engine.Outputs;
 /// </remarks>
 internal sealed class GroundArea
 {
-    private const int Steps = 64;
     private const double SquareMetresPerHectare = 10_000;
 
     private readonly double[]? lattice;
+    private readonly int steps;
 
-    public GroundArea(RasterGrid grid)
+    /// <param name="steps">
+    /// How many the lattice has each way. A caller that needs only the unit can do with two.
+    /// </param>
+    public GroundArea(RasterGrid grid, int steps = 64)
     {
+        this.steps = steps;
         Grid = grid;
         lattice = grid is { Transform: { } transform, Crs: { } wkt } ? Measure(transform, wkt) : null;
     }
@@ -43,16 +47,16 @@ internal sealed class GroundArea
 
         var (column, across) = Between(x, Grid.Width);
         var (row, down) = Between(y, Grid.Height);
-        int at = row * (Steps + 1) + column;
+        int at = row * (steps + 1) + column;
         return double.Lerp(
             double.Lerp(lattice[at], lattice[at + 1], across),
-            double.Lerp(lattice[at + Steps + 1], lattice[at + Steps + 2], across),
+            double.Lerp(lattice[at + steps + 1], lattice[at + steps + 2], across),
             down);
     }
 
     public double Of(PixelRun run)
     {
-        int piece = Math.Max(16, Grid.Width / Steps);
+        int piece = Math.Max(16, Grid.Width / steps);
         double area = 0;
         for (int left = run.Left; left < run.Right; left += piece)
         {
@@ -82,36 +86,36 @@ internal sealed class GroundArea
     };
 
     /// <summary>The lattice runs from the first pixel's centre to the last one's.</summary>
-    private static (int Node, double Beyond) Between(double position, int pixels)
+    private (int Node, double Beyond) Between(double position, int pixels)
     {
-        double steps = (position - 0.5) / Math.Max(1, pixels - 1) * Steps;
-        int node = Math.Clamp((int)steps, 0, Steps - 1);
-        return (node, steps - node);
+        double along = (position - 0.5) / Math.Max(1, pixels - 1) * steps;
+        int node = Math.Clamp((int)along, 0, steps - 1);
+        return (node, along - node);
     }
 
     private double[]? Measure(Affine transform, string wkt)
     {
         using var crs = Crs.Parse(wkt);
-        const int Nodes = (Steps + 1) * (Steps + 1);
+        int nodes = (steps + 1) * (steps + 1);
         if (crs.IsLocal)
         {
             double area = Math.Abs(transform.Determinant) * crs.MetresPerUnit * crs.MetresPerUnit;
             MetresPerColumn = double.Hypot(transform.XPerColumn, transform.YPerColumn) * crs.MetresPerUnit;
-            return [.. Enumerable.Repeat(area / SquareMetresPerHectare, Nodes)];
+            return [.. Enumerable.Repeat(area / SquareMetresPerHectare, nodes)];
         }
 
-        var corners = new (double X, double Y)[4 * Nodes];
+        var corners = new (double X, double Y)[4 * nodes];
         for (int i = 0; i < corners.Length; i++)
         {
-            (int row, int column) = Math.DivRem(i / 4, Steps + 1);
+            (int row, int column) = Math.DivRem(i / 4, steps + 1);
             corners[i] = transform.ToMap(
-                (Grid.Width - 1.0) * column / Steps + i % 2, (Grid.Height - 1.0) * row / Steps + i / 2 % 2);
+                (Grid.Width - 1.0) * column / steps + i % 2, (Grid.Height - 1.0) * row / steps + i / 2 % 2);
         }
 
         try
         {
             var places = crs.OnEllipsoid(corners);
-            var (west, east) = (places[Nodes / 2 * 4], places[Nodes / 2 * 4 + 1]);
+            var (west, east) = (places[nodes / 2 * 4], places[nodes / 2 * 4 + 1]);
             MetresPerColumn = double.Hypot(double.Hypot(east.X - west.X, east.Y - west.Y), east.Z - west.Z);
             double[] areas = [.. places.Chunk(4).Select(Quadrilateral)];
 

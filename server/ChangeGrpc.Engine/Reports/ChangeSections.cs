@@ -19,7 +19,7 @@ internal static class ChangeSections
     ]);
 
     /// <summary>The histogram of the intensity with its threshold, and what was fused.</summary>
-    public static Html Decision(Fusion fusion, ScoreHistogram histogram)
+    public static Html Decision(Fusion fusion, string explanation, ScoreHistogram histogram)
     {
         double cut = fusion.Threshold;
         int span = (int)Math.Clamp(Math.Ceiling(histogram.Quantile(0.999) / cut), 2, 4);
@@ -42,13 +42,12 @@ internal static class ChangeSections
         }
 
         chart.Marker(cut, $"threshold {cut:G3}");
-        var table = ReportPage.Table(
+        var table = fusion.Components.Count == 0 ? default : ReportPage.Table(
             ["Component", "Its threshold"],
             fusion.Components.Select(part => (string[])[part.Name, $"{part.Threshold:G3}"]));
         return ReportPage.Section("How it was decided", Html.Of($"""
-            <p>Each component measures change in its own way and casts a vote. The intensity tells how strongly they
-            agree; ground is marked as changed where it reaches {cut:G3}. Crops, seasons, shadows and clouds also
-            change how ground looks, so check the places that matter to you.</p>
+            <p>{explanation} Ground is marked as changed where it reaches {cut:G3}. Crops, seasons, shadows and clouds
+            also change how ground looks, so check the places that matter to you.</p>
             <div class="beside">{chart.Draw("Pixels by intensity")}{table}</div>
             """));
     }

@@ -25,6 +25,17 @@ internal sealed class Chart(Size size, Axis across, Axis up)
     private readonly Rectangle plot = Rectangle.FromLTRB(62, 22, size.Width - 20, size.Height - 46);
     private readonly List<Html> marks = [];
 
+    /// <summary>A chart of lying bars, one for each named value.</summary>
+    public static Html Bars(string caption, IEnumerable<(string Name, double Value, string Label)> bars)
+    {
+        double longest = Math.Max(bars.Max(bar => bar.Value), double.Epsilon);
+        var rows = bars.Select(bar => Html.Of(
+            $"""<dt>{bar.Name}</dt><dd><i style="width:{0.75 * bar.Value / longest:0.#%}"></i> {bar.Label}</dd>"""));
+        return Html.Of($"""
+            <figure class="chart"><figcaption>{caption}</figcaption><dl class="bars">{Html.Join(rows)}</dl></figure>
+            """);
+    }
+
     public void Bar(double from, double to, double height, string style) => marks.Add(
         Html.Of($"""<path class="{style}" d="M{X(from)} {plot.Bottom}V{Y(height)}H{X(to)}V{plot.Bottom}Z"/>"""));
 

@@ -56,9 +56,9 @@ internal static class Pictures
     public static string Photograph(RasterSource source, IReadOnlyList<GreyScale> stretches, View view, Run run)
     {
         using var bands = Shrink(new ShrinkTask(source, view.Factor, AsFlags: false), view, run);
-        short[][] levels = [.. bands.Zip(stretches, (band, stretch) => stretch.Quantize(band).Span.ToArray())];
+        byte[][] levels = [.. bands.Zip(stretches, (band, stretch) => stretch.Bytes(band).Span.ToArray())];
         var (red, green, blue) = (levels[0], levels[levels.Length / 2], levels[^1]);
-        return Jpeg(view, i => red[i] == GreyScale.NoLevel ? Blank : Color.FromArgb(red[i], green[i], blue[i]));
+        return Jpeg(view, i => float.IsNaN(bands[0].Span[i]) ? Blank : Color.FromArgb(red[i], green[i], blue[i]));
     }
 
     /// <summary>A measurement from zero to a top, along a ramp of colours.</summary>

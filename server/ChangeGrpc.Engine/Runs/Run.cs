@@ -35,6 +35,9 @@ internal sealed class Run(
     public int Threads =>
         settings.HasThreads ? Math.Min(settings.Threads, 4 * Environment.ProcessorCount) : Environment.ProcessorCount;
 
+    /// <summary>For parallel work that is not tiles.</summary>
+    public ParallelOptions Workers => new() { MaxDegreeOfParallelism = Threads, CancellationToken = cancellation };
+
     public DataFile Locate(InputFile file) => inputs.Locate(file);
 
     /// <summary>Starts a stage, at whose end the given share of the whole job is done.</summary>
@@ -50,7 +53,7 @@ internal sealed class Run(
     public void Advance(double share)
     {
         cancellation.ThrowIfCancellationRequested();
-        double fraction = double.Lerp(stage.From, stage.Until, Math.Min(share, 1));
+        double fraction = double.Lerp(stage.From, Math.Max(stage.From, stage.Until), Math.Min(share, 1));
         if (fraction >= reported + SmallestStep || (fraction == 1 && reported < 1))
         {
             reported = fraction;

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using ChangeGrpc.Engine.Runs;
 using ChangeGrpc.Imaging.Planes;
 
@@ -10,20 +11,28 @@ namespace ChangeGrpc.Engine.Tiles;
 /// </remarks>
 internal static class SceneSample
 {
+    public const int PixelsToSee = 96 * BlockSize * BlockSize;
+
     private const int BlockSize = 128;
-    private const int PixelsToSee = 96 * BlockSize * BlockSize;
     private const int MostKept = 1 << 17;
 
     /// <summary>
     /// The sample of each plane that the task gives; they are empty if the scene has no valid pixel.
     /// </summary>
-    public static float[][] Collect(ITileTask<BandStack> task, Size scene, Run run)
+    /// <param name="blocks">Where to look, if not all over the scene.</param>
+    public static float[][] Collect(
+        ITileTask<BandStack> task,
+        Size scene,
+        Run run,
+        IEnumerable<Rectangle>? blocks = null,
+        int enough = PixelsToSee)
     {
         List<uint> lots = [];
         List<float>[]? kept = null;
         uint limit = uint.MaxValue;
         long seen = 0;
-        foreach (var block in run.Map(task, new Tiling(new Rectangle(default, scene), BlockSize).Scattered()))
+        foreach (var block in run.Map(
+            task, blocks ?? new Tiling(new Rectangle(default, scene), BlockSize).Scattered()))
         {
             kept ??= [.. block.Select(_ => new List<float>())];
             seen += Keep(block, limit, lots, kept);
@@ -34,18 +43,19 @@ internal static class SceneSample
                 lots = Under(limit, lots, lots);
             }
 
-            if (seen >= PixelsToSee)
+            if (seen >= enough)
             {
                 break;
             }
 
-            run.Advance(seen / Math.Min(PixelsToSee, (double)scene.Width * scene.Height));
+            run.Advance(seen / Math.Min(enough, (double)scene.Width * scene.Height));
         }
 
         return [.. kept!.Select(values => values.ToArray())];
     }
 
     /// <summary>Keeps the valid pixels whose lot is within the limit, and returns how many were valid.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static int Keep(BandStack block, uint limit, List<uint> lots, List<float>[] kept)
     {
         int valid = 0;
@@ -89,7 +99,8 @@ internal static class SceneSample
         return under;
     }
 
-    private static uint Lot(int x, int y)
+    /// <summary>A number that is as good as random, and the same for a pixel at every run.</summary>
+    public static uint Lot(int x, int y)
     {
         const ulong Golden = 0x9E37_79B9_7F4A_7C15;
         ulong mixed = ((ulong)y << 32 | (uint)x) * Golden;

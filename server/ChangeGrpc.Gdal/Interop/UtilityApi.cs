@@ -34,20 +34,6 @@ internal static unsafe partial class UtilityApi
         string path, DatasetHandle source, nint options, nint usageError);
 
     [LibraryImport(GdalLibrary.Name, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial nint GDALRasterizeOptionsNew(string?[] arguments, nint binary);
-
-    [LibraryImport(GdalLibrary.Name)]
-    public static partial void GDALRasterizeOptionsSetProgress(
-        nint options, delegate* unmanaged<double, nint, nint, int> progress, nint data);
-
-    [LibraryImport(GdalLibrary.Name)]
-    public static partial void GDALRasterizeOptionsFree(nint options);
-
-    [LibraryImport(GdalLibrary.Name)]
-    public static partial nint GDALRasterize(
-        nint path, DatasetHandle target, DatasetHandle source, nint options, nint usageError);
-
-    [LibraryImport(GdalLibrary.Name, StringMarshalling = StringMarshalling.Utf8)]
     public static partial nint GDALVectorTranslateOptionsNew(string?[] arguments, nint binary);
 
     [LibraryImport(GdalLibrary.Name)]

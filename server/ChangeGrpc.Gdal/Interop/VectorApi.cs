@@ -74,4 +74,63 @@ internal static unsafe partial class VectorApi
 
     [LibraryImport(GdalLibrary.Name)]
     public static partial int OGR_G_CreateFromWkb(ReadOnlySpan<byte> wkb, nint crs, out nint geometry, int length);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial nint OGR_L_GetSpatialRef(nint layer);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial void OGR_L_ResetReading(nint layer);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial nint OGR_L_GetNextFeature(nint layer);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial int OGR_F_IsFieldSetAndNotNull(nint feature, int index);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial byte* OGR_F_GetFieldAsString(nint feature, int index);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial nint OGR_F_StealGeometry(nint feature);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial void OGR_G_DestroyGeometry(nint geometry);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial void OGR_G_FlattenTo2D(nint geometry);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial int OGR_G_IsEmpty(nint geometry);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial int OGR_G_IsValid(nint geometry);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial nint OGR_G_MakeValid(nint geometry);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial int OGR_G_Transform(nint geometry, nint transformation);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial void OGR_G_GetEnvelope(nint geometry, Span<double> envelope);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial int OGR_G_WkbSize(nint geometry);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial int OGR_G_ExportToWkb(nint geometry, int littleEndian, Span<byte> wkb);
+
+    [LibraryImport(GdalLibrary.Name, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int GDALRasterizeGeometries(
+        DatasetHandle target,
+        int bands,
+        in int bandList,
+        int count,
+        ReadOnlySpan<nint> geometries,
+        nint transformer,
+        nint transformerData,
+        ReadOnlySpan<double> values,
+        string?[]? options,
+        delegate* unmanaged<double, nint, nint, int> progress,
+        nint data);
 }

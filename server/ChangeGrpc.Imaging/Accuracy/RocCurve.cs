@@ -13,6 +13,27 @@ public sealed record RocCurve(IReadOnlyList<RocPoint> Points)
         Points.Zip(Points.Skip(1), (from, to) => (to.FalseAlarms - from.FalseAlarms) * (from.Hits + to.Hits) / 2)
             .Sum();
 
+    /// <summary>The point at which Youden's index, hits less false alarms, is greatest.</summary>
+    public RocPoint Youden => Points.Skip(1).MaxBy(point => point.Hits - point.FalseAlarms);
+
+    /// <summary>
+    /// The point at which F1 is greatest, given how many unchanged pixels there are for each changed one.
+    /// </summary>
+    public RocPoint BestF1(double odds) =>
+        Points.Skip(1).MaxBy(point => point.Hits / (1 + point.Hits + odds * point.FalseAlarms));
+
+    /// <summary>The curve of some scores, given which of them are of changed pixels.</summary>
+    public static RocCurve? Of(IEnumerable<float> scores, IEnumerable<bool> changed)
+    {
+        var (positives, negatives) = (new ScoreHistogram(), new ScoreHistogram());
+        foreach (var (score, isChanged) in scores.Zip(changed))
+        {
+            (isChanged ? positives : negatives).Add(score);
+        }
+
+        return Of(positives, negatives);
+    }
+
     /// <summary>The curve of the scores of changed and unchanged pixels; null unless there are some of each.</summary>
     public static RocCurve? Of(ScoreHistogram changed, ScoreHistogram unchanged)
     {

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using ChangeGrpc.Imaging.Planes;
 
 namespace ChangeGrpc.Imaging.Fusion;
@@ -17,7 +16,7 @@ public static class ChangeMask
         using var codes = new Plane<float>(intensity.Window);
         Pixelwise.Map(new Cutting(threshold), intensity.Span, codes.Span);
         var mask = new Plane<byte>(intensity.Window);
-        TensorPrimitives.ConvertTruncating<float, byte>(codes.Span, mask.Span);
+        Narrowing.ToBytes(codes.Span, mask.Span);
         return mask;
     }
 

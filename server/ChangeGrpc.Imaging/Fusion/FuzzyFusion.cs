@@ -20,11 +20,6 @@ public static class FuzzyFusion
     private const int Halvings = 11;
 
     /// <summary>
-    /// Twelve bits of mantissa: as many as the halvings settle, and the rest would only hinder compression.
-    /// </summary>
-    private const int SignificantBits = unchecked((int)0xFFFF_F800);
-
-    /// <summary>
     /// The intensity of each pixel, which is NaN where a component is. Values under zero count as zero.
     /// </summary>
     /// <param name="thresholds">T for each component, above zero.</param>
@@ -46,7 +41,7 @@ public static class FuzzyFusion
                 ratios[i] = Vector.ClampNative(value * scales[i], Vector<float>.Zero, Vector.Create(1e30f));
             }
 
-            var factor = Vector.AsVectorSingle(Vector.AsVectorInt32(Factor(ratios)) & Vector.Create(SignificantBits));
+            var factor = Factor(ratios);
             Pixelwise.StorePart(Vector.ConditionalSelect(nodata, Vector.Create(float.NaN), factor), result[at..]);
         }
 

@@ -4,16 +4,41 @@ using ChangeGrpc.Imaging.Planes;
 
 namespace ChangeGrpc.Imaging.Morphology;
 
-/// <summary>The extent and grey-level variance of each component of a tree.</summary>
+/// <summary>A measure of a connected region.</summary>
+public enum RegionMeasure
+{
+    /// <summary>The standard deviation of its grey levels.</summary>
+    Deviation,
+
+    /// <summary>Its number of pixels.</summary>
+    Area,
+
+    /// <summary>The diagonal of its bounding box.</summary>
+    Diagonal,
+
+    /// <summary>Hu's first moment: about 0.16 for a disc, and more for a longer shape.</summary>
+    Inertia,
+}
+
+/// <summary>
+/// Tells which components of a tree survive a filter. One that is longer than the reach always does.
+/// </summary>
+/// <remarks>Each answer is valid until the next question.</remarks>
 internal sealed class ComponentAttributes : IDisposable
 {
+    private readonly ComponentTree tree;
+    private readonly int reach;
     private readonly Pooled<Totals> totals;
+    private readonly Pooled<double> values;
     private readonly Pooled<bool> survivors;
+    private RegionMeasure? measured;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public ComponentAttributes(ComponentTree tree)
+    public ComponentAttributes(ComponentTree tree, int reach)
     {
+        (this.tree, this.reach) = (tree, reach);
         totals = new Pooled<Totals>(tree.Count + 1);
+        values = new Pooled<double>(tree.Count + 1);
         survivors = new Pooled<bool>(tree.Count);
         var all = totals.Span;
         all.Fill(new Totals { Box = Vector128.Create(int.MaxValue) });
@@ -51,20 +76,53 @@ internal sealed class ComponentAttributes : IDisposable
         }
     }
 
-    /// <summary>
-    /// Which components deviate by at least so much, or are longer than the reach. Valid until the next call.
-    /// </summary>
+    /// <summary>The components whose measure is at least a threshold.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public ReadOnlySpan<bool> Survivors(double deviation, int reach)
+    public ReadOnlySpan<bool> AtLeast(RegionMeasure measure, double threshold)
     {
-        var all = totals.Span;
+        if (measured != measure)
+        {
+            Measure(measure);
+        }
+
+        var measures = values.Span;
         var survives = survivors.Span;
         for (int node = 0; node < survives.Length; node++)
         {
-            ref readonly var own = ref all[node];
-            (double area, double sum) = (own.Area, own.Sum);
-            bool uneven = own.Squares * area - sum * sum >= deviation * deviation * area * area;
-            survives[node] = uneven | (-own.Box[2] - own.Box[0] >= reach) | (-own.Box[3] - own.Box[1] >= reach);
+            survives[node] = measures[node] >= threshold;
+        }
+
+        return survives;
+    }
+
+    /// <summary>The components that a marker reaches the level of: those that reconstruction from it keeps.</summary>
+    /// <param name="marker">Heights as the tree has them: grey levels, upside down for the dark regions.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public ReadOnlySpan<bool> Marked(Plane<float> marker, Polarity polarity)
+    {
+        using var memory = new Pooled<float>(tree.Count + 1);
+        var highest = memory.Span;
+        highest.Clear();
+        var window = Rectangle.Inflate(tree.Nodes.Window, -1, -1);
+        for (int y = window.Top; y < window.Bottom; y++)
+        {
+            var nodes = tree.Nodes.Row(y, window);
+            var heights = marker.Row(y, window);
+            for (int x = 0; x < nodes.Length; x++)
+            {
+                highest[nodes[x]] = float.MaxNative(highest[nodes[x]], heights[x]);
+            }
+        }
+
+        int flip = polarity == Polarity.Dark ? byte.MaxValue : 0;
+        var parents = tree.Parents;
+        var levels = tree.Levels;
+        var all = totals.Span;
+        var survives = survivors.Span;
+        for (int node = 0; node < parents.Length; node++)
+        {
+            survives[node] = (highest[node] >= (levels[node] ^ flip)) | IsLong(all[node]);
+            highest[parents[node]] = float.MaxNative(highest[parents[node]], highest[node]);
         }
 
         return survives;
@@ -73,7 +131,62 @@ internal sealed class ComponentAttributes : IDisposable
     public void Dispose()
     {
         totals.Dispose();
+        values.Dispose();
         survivors.Dispose();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsLong(in Totals own) => (own.Width > reach) | (own.Height > reach);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Measure(RegionMeasure measure)
+    {
+        measured = measure;
+        var all = totals.Span;
+        var measures = values.Span;
+        if (measure == RegionMeasure.Inertia)
+        {
+            MeasureInertia(all, measures);
+        }
+
+        for (int node = 0; node < tree.Count; node++)
+        {
+            ref readonly var own = ref all[node];
+            (double area, double sum) = (own.Area, own.Sum);
+            measures[node] = IsLong(own) ? double.PositiveInfinity : measure switch
+            {
+                RegionMeasure.Deviation => Math.Sqrt(double.MaxNative(0, own.Squares * area - sum * sum)) / area,
+                RegionMeasure.Area => area,
+                RegionMeasure.Diagonal => Math.Sqrt(own.Width * own.Width + own.Height * own.Height),
+                _ => measures[node],
+            };
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void MeasureInertia(ReadOnlySpan<Totals> all, Span<double> inertia)
+    {
+        using var memory = new Pooled<Vector256<long>>(tree.Count + 1);
+        var moments = memory.Span;
+        moments.Clear();
+        for (int y = 0; y < tree.Nodes.Height; y++)
+        {
+            var nodes = tree.Nodes.Row(tree.Nodes.Window.Y + y);
+            for (int x = 0; x < nodes.Length; x++)
+            {
+                moments[nodes[x]] += Vector256.Create(x, y, x * x + y * y, 0L);
+            }
+        }
+
+        var parents = tree.Parents;
+        for (int node = 0; node < parents.Length; node++)
+        {
+            // Whole numbers give the same for a region wherever the tile's corner is.
+            var (own, area) = (moments[node], all[node].Area);
+            var spread = Math.BigMul(area, own[2]) - Math.BigMul(own[0], own[0]) - Math.BigMul(own[1], own[1]);
+            inertia[node] = (double)spread / ((double)area * area * area);
+            moments[parents[node]] += own;
+        }
     }
 
     private struct Totals
@@ -86,5 +199,9 @@ internal sealed class ComponentAttributes : IDisposable
 
         /// <summary>The pixels at the component's own level.</summary>
         public int OwnArea;
+
+        public readonly int Width => 1 - Box[2] - Box[0];
+
+        public readonly int Height => 1 - Box[3] - Box[1];
     }
 }

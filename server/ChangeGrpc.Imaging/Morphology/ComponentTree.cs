@@ -1,7 +1,5 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using ChangeGrpc.Imaging.Planes;
-using ChangeGrpc.Imaging.Radiometry;
 
 namespace ChangeGrpc.Imaging.Morphology;
 
@@ -24,18 +22,14 @@ internal sealed class ComponentTree : IDisposable
     private readonly Pooled<int> parents;
     private readonly Pooled<byte> levels;
 
-    private ComponentTree(Plane<short> image, Polarity polarity)
+    private ComponentTree(Plane<float> image, Polarity polarity)
     {
         // A frame of nodata saves the flood from checking for the image's edge.
         using var heights = Flood.Heights(image, polarity);
         Nodes = new Plane<int>(heights.Window);
         parents = new Pooled<int>(image.Span.Length + 1);
         levels = new Pooled<byte>(image.Span.Length + 1);
-        Count = Flood.Run(heights, Nodes.Span, parents.Span, levels.Span);
-        if (polarity == Polarity.Dark)
-        {
-            TensorPrimitives.OnesComplement<byte>(Levels, levels.Span);
-        }
+        Count = Flood.Run(heights, polarity, Nodes.Span, parents.Span, levels.Span);
     }
 
     public int Count { get; }
@@ -48,8 +42,8 @@ internal sealed class ComponentTree : IDisposable
     /// <summary>The grey level of each node.</summary>
     public ReadOnlySpan<byte> Levels => levels.Span[..Count];
 
-    /// <param name="image">Grey levels from 0 to 255, or <see cref="GreyScale.NoLevel"/>.</param>
-    public static ComponentTree Build(Plane<short> image, Polarity polarity) => new(image, polarity);
+    /// <param name="image">Grey levels from 0 to 255, or NaN.</param>
+    public static ComponentTree Build(Plane<float> image, Polarity polarity) => new(image, polarity);
 
     /// <summary>
     /// Gives each pixel the level of the smallest surviving component around it. Roots always survive.

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Radiometry;
@@ -17,26 +16,21 @@ internal static unsafe class Flood
     private const int HeightCount = 257;
 
     /// <summary>The image as heights inside a frame, upside down for the dark regions.</summary>
-    public static Plane<short> Heights(Plane<short> image, Polarity polarity)
+    public static Plane<short> Heights(Plane<float> image, Polarity polarity)
     {
-        var heights = new Plane<short>(Rectangle.Inflate(image.Window, 1, 1), GreyScale.NoLevel);
-        image.CopyTo(heights);
-        var values = heights.Span;
-        if (polarity == Polarity.Dark)
-        {
-            // Nodata becomes -256, and is raised back to -1.
-            TensorPrimitives.Xor(values, GreyScale.White, values);
-            TensorPrimitives.Max(values, GreyScale.NoLevel, values);
-        }
-
-        TensorPrimitives.Add(values, (short)1, values);
+        using var framed = new Plane<float>(Rectangle.Inflate(image.Window, 1, 1), float.NaN);
+        image.CopyTo(framed);
+        Pixelwise.Map(new Raising(polarity == Polarity.Dark), framed.Span, framed.Span);
+        var heights = new Plane<short>(framed.Window);
+        Narrowing.ToShorts(framed.Span, heights.Span);
         return heights;
     }
 
     /// <summary>Floods the heights, which it wears down to zero, and returns the number of nodes.</summary>
-    /// <param name="levels">Receives each node's height less one.</param>
+    /// <param name="levels">Receives each node's grey level.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static int Run(Plane<short> heights, Span<int> nodes, Span<int> parents, Span<byte> levels)
+    public static int Run(
+        Plane<short> heights, Polarity polarity, Span<int> nodes, Span<int> parents, Span<byte> levels)
     {
         using var queue = new Pooled<int>(nodes.Length + HeightCount);
         using var opened = new Pooled<Opened>(parents.Length + 1);
@@ -57,7 +51,7 @@ internal static unsafe class Flood
             }
         }
 
-        Renumber(opened.Span[..tree.Opened], nodes, parents, levels);
+        Renumber(opened.Span[..tree.Opened], nodes, parents, levels, polarity == Polarity.Dark ? byte.MaxValue : 0);
         return tree.Closed;
     }
 
@@ -148,19 +142,26 @@ internal static unsafe class Flood
 
     /// <summary>Numbers the nodes in the order that they closed, which puts children first.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Renumber(Span<Opened> components, Span<int> nodes, Span<int> parents, Span<byte> levels)
+    private static void Renumber(
+        Span<Opened> components, Span<int> nodes, Span<int> parents, Span<byte> levels, int flip)
     {
         components[0].Number = components.Length - 1;
         foreach (ref readonly var component in components[1..])
         {
             parents[component.Number] = components[component.Parent].Number;
-            levels[component.Number] = (byte)(component.Height - 1);
+            levels[component.Number] = (byte)((component.Height - 1) ^ flip);
         }
 
         foreach (ref int node in nodes)
         {
             node = components[node].Number;
         }
+    }
+
+    private readonly struct Raising(bool flips) : IPixelOperator
+    {
+        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) =>
+            Vector.AndNot(flips ? Vector.Create(GreyScale.White + 1f) - a : a + Vector<float>.One, Vector.IsNaN(a));
     }
 
     /// <summary>A component, at the place of its opening. The one at place 0 stands for nodata.</summary>

@@ -1,5 +1,4 @@
 using System.Collections;
-using System.Numerics.Tensors;
 
 namespace ChangeGrpc.Imaging.Planes;
 
@@ -14,17 +13,33 @@ public sealed class BandStack(IEnumerable<Plane<float>> bands) : IReadOnlyList<P
 
     public Plane<float> this[int index] => bands[index];
 
-    /// <summary>The mean of the bands.</summary>
-    public Plane<float> Mean()
+    /// <summary>The later bands less the earlier ones.</summary>
+    public static BandStack Difference(BandStack before, BandStack after) =>
+        new(before.Zip(after, Arithmetic.Difference));
+
+    /// <summary>The mean of the bands, over all of the stack or a part of it.</summary>
+    public Plane<float> Mean(Rectangle? part = null)
     {
-        var mean = bands[0].Crop(Window);
-        foreach (var band in bands.Skip(1))
+        var mean = new Plane<float>(part ?? Window, 0);
+        foreach (var band in bands)
         {
-            TensorPrimitives.Add(mean.Span, band.Span, mean.Span);
+            for (int y = mean.Window.Top; y < mean.Window.Bottom; y++)
+            {
+                Arithmetic.AddScaled(mean.Row(y), band.Row(y, mean.Window), 1, mean.Row(y));
+            }
         }
 
-        TensorPrimitives.Divide(mean.Span, Count, mean.Span);
+        Arithmetic.Divide(mean.Span, Count);
         return mean;
+    }
+
+    /// <summary>The Euclidean length of each pixel's vector of bands.</summary>
+    public Plane<float> Length()
+    {
+        var length = new Plane<float>(Window, 0);
+        Array.ForEach(bands, band => Arithmetic.AddSquares(length.Span, band.Span));
+        Arithmetic.Root(length.Span);
+        return length;
     }
 
     public IEnumerator<Plane<float>> GetEnumerator() => bands.AsEnumerable().GetEnumerator();

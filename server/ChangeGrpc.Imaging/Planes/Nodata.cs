@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace ChangeGrpc.Imaging.Planes;
 
@@ -15,6 +16,7 @@ public static class Nodata
     /// <summary>
     /// Makes <paramref name="target"/> NaN wherever <paramref name="source"/> is, where they overlap.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Copy(Plane<float> source, Plane<float> target)
     {
         var shared = Rectangle.Intersect(source.Window, target.Window);

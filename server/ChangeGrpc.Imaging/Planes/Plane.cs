@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Runtime.CompilerServices;
 
 namespace ChangeGrpc.Imaging.Planes;
 
@@ -11,27 +12,32 @@ namespace ChangeGrpc.Imaging.Planes;
 public sealed class Plane<T>(Rectangle window) : IDisposable
     where T : unmanaged
 {
-    private T[]? pixels = ArrayPool<T>.Shared.Rent(checked(window.Width * window.Height));
+    // Fields of their own, as precompiled code cannot look into a Rectangle without a call for each member.
+    private readonly int left = window.X;
+    private readonly int top = window.Y;
+    private readonly int width = window.Width;
+    private readonly int length = checked(window.Width * window.Height);
+    private T[]? pixels = ArrayPool<T>.Shared.Rent(window.Width * window.Height);
 
     public Plane(Rectangle window, T value)
         : this(window) => Span.Fill(value);
 
     public Rectangle Window { get; } = window;
 
-    public int Width => Window.Width;
+    public int Width => width;
 
     public int Height => Window.Height;
 
-    public Span<T> Span => pixels.AsSpan(0, Width * Height);
+    public Span<T> Span => pixels.AsSpan(0, length);
 
     /// <summary>The pixel at a position in the scene.</summary>
-    public ref T this[int x, int y] => ref Row(y)[x - Window.X];
+    public ref T this[int x, int y] => ref Row(y)[x - left];
 
     /// <summary>The plane's part of a row of the scene.</summary>
-    public Span<T> Row(int y) => Span.Slice((y - Window.Y) * Width, Width);
+    public Span<T> Row(int y) => Span.Slice((y - top) * width, width);
 
     /// <summary>The part of a row of the scene that lies in the columns of <paramref name="within"/>.</summary>
-    public Span<T> Row(int y, Rectangle within) => Row(y).Slice(within.X - Window.X, within.Width);
+    public Span<T> Row(int y, Rectangle within) => Row(y).Slice(within.X - left, within.Width);
 
     /// <summary>A copy of a window that lies inside this plane.</summary>
     public Plane<T> Crop(Rectangle part)
@@ -42,6 +48,7 @@ public sealed class Plane<T>(Rectangle window) : IDisposable
     }
 
     /// <summary>Copies the pixels that both planes cover.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void CopyTo(Plane<T> target)
     {
         var shared = Rectangle.Intersect(Window, target.Window);
@@ -57,5 +64,17 @@ public sealed class Plane<T>(Rectangle window) : IDisposable
         {
             ArrayPool<T>.Shared.Return(rented);
         }
+    }
+}
+
+public static class Plane
+{
+    /// <summary>A copy of some values as a plane of one row.</summary>
+    public static Plane<T> Of<T>(ReadOnlySpan<T> values)
+        where T : unmanaged
+    {
+        var plane = new Plane<T>(new Rectangle(0, 0, values.Length, 1));
+        values.CopyTo(plane.Span);
+        return plane;
     }
 }

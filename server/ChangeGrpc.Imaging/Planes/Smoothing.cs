@@ -5,22 +5,43 @@ namespace ChangeGrpc.Imaging.Planes;
 /// <summary>The 3 x 3 binomial filter. A nodata neighbour counts as the pixel itself; nodata stays nodata.</summary>
 public static class Smoothing
 {
-    /// <summary>The smoothed plane, which is one pixel smaller on every side.</summary>
-    public static Plane<float> Binomial(Plane<float> plane)
+    /// <summary>The smoothed plane, which is a step smaller on every side.</summary>
+    /// <param name="step">How far apart the filter's taps are.</param>
+    public static Plane<float> Binomial(Plane<float> plane, int step = 1)
     {
-        var inner = Rectangle.Inflate(plane.Window, -1, -1);
-        using var across = new Plane<float>(Rectangle.Inflate(plane.Window, -1, 0));
+        var inner = Rectangle.Inflate(plane.Window, -step, -step);
+        using var across = new Plane<float>(Rectangle.Inflate(plane.Window, -step, 0));
         for (int y = plane.Window.Top; y < plane.Window.Bottom; y++)
         {
             var row = plane.Row(y);
-            Pixelwise.Map(default(Weights), row, row[1..], row[2..], across.Row(y));
+            Pixelwise.Map(default(Weights), row, row[step..], row[(2 * step)..], across.Row(y));
         }
 
         var smooth = new Plane<float>(inner);
         var rows = across.Span;
-        Pixelwise.Map(default(Weights), rows, rows[inner.Width..], rows[(2 * inner.Width)..], smooth.Span);
+        int down = step * inner.Width;
+        Pixelwise.Map(default(Weights), rows, rows[down..], rows[(2 * down)..], smooth.Span);
         return smooth;
     }
+
+    /// <summary>
+    /// The plane smoothed with steps 1, 2, 4 and so on, each result in turn and valid until the next. The nth is a
+    /// tent filter that reaches 2^n - 1 pixels, and is that much smaller on every side.
+    /// </summary>
+    public static IEnumerable<Plane<float>> Octaves(Plane<float> plane, int count)
+    {
+        for (int octave = 0; octave < count; octave++)
+        {
+            using var finer = octave > 0 ? plane : null;
+            yield return plane = Binomial(plane, 1 << octave);
+        }
+
+        plane.Dispose();
+    }
+
+    /// <summary>The last of some <see cref="Octaves"/>, over a window.</summary>
+    public static Plane<float> Tent(Plane<float> plane, int octaves, Rectangle window) =>
+        Octaves(plane, octaves).Skip(octaves - 1).Select(smooth => smooth.Crop(window)).ToArray()[0];
 
     private readonly struct Weights : IPixelOperator
     {

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Statistics;
 
@@ -8,9 +7,6 @@ namespace ChangeGrpc.Imaging.Radiometry;
 /// <summary>Maps <c>Low..High</c> to grey levels 0..255, so that settings mean the same at any bit depth.</summary>
 public readonly record struct GreyScale(double Low, double High)
 {
-    /// <summary>The grey level of a nodata pixel.</summary>
-    public const short NoLevel = -1;
-
     public const short White = 255;
 
     /// <summary>The values that one grey level spans.</summary>
@@ -29,13 +25,25 @@ public readonly record struct GreyScale(double Low, double High)
         return new GreyScale(low, high > low ? high : low + Math.Max(1, Math.Abs(low)));
     }
 
-    /// <summary>The nearest grey level of each pixel, or <see cref="NoLevel"/>.</summary>
-    public Plane<short> Quantize(Plane<float> plane)
+    /// <summary>The nearest grey level of the brightness over a window; NaN stays NaN.</summary>
+    public Plane<float> Levels(BandStack image, Rectangle window)
+    {
+        var levels = image.Mean(window);
+        Quantize(levels.Span, levels.Span);
+        return levels;
+    }
+
+    /// <summary>The nearest grey level of each value; NaN stays NaN.</summary>
+    public void Quantize(ReadOnlySpan<float> values, Span<float> levels) =>
+        Pixelwise.Map(new Rounding((float)Low, (float)(1 / Step)), values, levels);
+
+    /// <summary>The nearest grey level of each pixel, and any at nodata.</summary>
+    public Plane<byte> Bytes(Plane<float> plane)
     {
         using var rounded = new Plane<float>(plane.Window);
-        Pixelwise.Map(new Rounding((float)Low, (float)(1 / Step)), plane.Span, rounded.Span);
-        var levels = new Plane<short>(plane.Window);
-        TensorPrimitives.ConvertTruncating<float, short>(rounded.Span, levels.Span);
+        var levels = new Plane<byte>(plane.Window);
+        Quantize(plane.Span, rounded.Span);
+        Narrowing.ToBytes(rounded.Span, levels.Span);
         return levels;
     }
 
@@ -45,7 +53,7 @@ public readonly record struct GreyScale(double Low, double High)
         {
             var level = Vector.Floor((a - Vector.Create(low)) * scale + Vector.Create(0.5f));
             level = Vector.ClampNative(level, Vector<float>.Zero, Vector.Create((float)White));
-            return Vector.ConditionalSelect(Vector.IsNaN(a), Vector.Create((float)NoLevel), level);
+            return Vector.ConditionalSelect(Vector.IsNaN(a), a, level);
         }
     }
 }

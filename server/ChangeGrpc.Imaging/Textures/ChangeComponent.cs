@@ -1,71 +1,56 @@
-using System.Numerics;
-using System.Numerics.Tensors;
 using ChangeGrpc.Imaging.Planes;
 
 namespace ChangeGrpc.Imaging.Textures;
 
 /// <summary>The length of a texture's change vector: the difference of its features between two dates.</summary>
-/// <remarks>
-/// The length is given in the unit of the bands, and smoothed over 3 x 3 pixels against noise and slight
-/// misregistration.
-/// </remarks>
-public static class ChangeComponent
+/// <remarks>The length is smoothed over 3 x 3 pixels, against noise and slight misregistration.</remarks>
+/// <param name="Weights">What each feature is multiplied by.</param>
+public sealed record ChangeComponent(ITexture Texture, IReadOnlyList<float> Weights)
 {
     /// <summary>How many pixels beyond a window the dates must be known.</summary>
-    public static int Halo(IEnumerable<ITexture> textures) => textures.Max(texture => texture.Halo) + 1;
+    public int Halo => Texture.Halo + 1;
 
-    /// <summary>One component per texture, NaN at nodata.</summary>
+    /// <summary>
+    /// The component in the unit of the bands, for a texture that has a <see cref="ITexture.UnitLength"/>.
+    /// </summary>
+    public static ChangeComponent InBandUnits(ITexture texture, IReadOnlyList<string> bands) =>
+        new(
+            texture,
+            [.. texture.FeatureNames(bands).Select(_ => (float)(1 / texture.UnitLength(bands.Count)!.Value))]);
+
+    /// <summary>The component as the root mean square of features in their own standard deviations.</summary>
+    public static ChangeComponent Standardized(ITexture texture, IReadOnlyList<double> deviations) =>
+        new(
+            texture,
+            [.. deviations.Select(
+                deviation => deviation > 0 ? (float)(1 / deviation / Math.Sqrt(deviations.Count)) : 0)]);
+
+    /// <summary>The component over a window, NaN at nodata.</summary>
     /// <param name="before">The earlier date over the window and the halo.</param>
     /// <param name="after">The later date, with the same nodata.</param>
-    public static BandStack Compute(
-        IEnumerable<ITexture> textures, BandStack before, BandStack after, Rectangle window)
+    /// <param name="difference">The later date less the earlier.</param>
+    public Plane<float> Compute(BandStack before, BandStack after, BandStack difference, Rectangle window)
     {
-        using var difference = new BandStack(before.Zip(after, Subtract));
-        return new BandStack(textures.Select(texture =>
+        using var length = new Plane<float>(Rectangle.Inflate(window, 1, 1), 0);
+        var changes = Texture.IsLinear
+            ? Texture.Features(difference, length.Window)
+            : Changes(before, after, length.Window);
+        foreach (var (change, weight) in changes.Zip(Weights))
         {
-            using var length = new Plane<float>(Rectangle.Inflate(window, 1, 1), 0);
-            if (texture.IsLinear)
-            {
-                foreach (var change in texture.Features(difference, length.Window))
-                {
-                    Pixelwise.Map(default(AddSquare), length.Span, change.Span, length.Span);
-                }
-            }
-            else
-            {
-                var (earlier, later) =
-                    (texture.Features(before, length.Window), texture.Features(after, length.Window));
-                foreach (var (first, second) in earlier.Zip(later))
-                {
-                    Pixelwise.Map(default(AddSquaredDifference), length.Span, first.Span, second.Span, length.Span);
-                }
-            }
+            Arithmetic.AddSquares(length.Span, change.Span, weight);
+        }
 
-            Pixelwise.Map(new ScaledRoot((float)(1 / texture.UnitLength(before.Count))), length.Span, length.Span);
-            Nodata.Copy(before[0], length);
-            return Smoothing.Binomial(length);
-        }));
+        Arithmetic.Root(length.Span);
+        Nodata.Copy(before[0], length);
+        return Smoothing.Binomial(length);
     }
 
-    private static Plane<float> Subtract(Plane<float> before, Plane<float> after)
+    private IEnumerable<Plane<float>> Changes(BandStack before, BandStack after, Rectangle window)
     {
-        var difference = new Plane<float>(before.Window);
-        TensorPrimitives.Subtract(after.Span, before.Span, difference.Span);
-        return difference;
-    }
-
-    private readonly struct AddSquare : IPixelOperator
-    {
-        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) => a + b * b;
-    }
-
-    private readonly struct AddSquaredDifference : IPixelOperator
-    {
-        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) => a + (c - b) * (c - b);
-    }
-
-    private readonly struct ScaledRoot(float scale) : IPixelOperator
-    {
-        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) => Vector.SquareRoot(a) * scale;
+        foreach (var (earlier, later) in Texture.Features(before, window).Zip(Texture.Features(after, window)))
+        {
+            using var change = Arithmetic.Difference(earlier, later);
+            yield return change;
+        }
     }
 }

@@ -13,7 +13,7 @@ public sealed record SpectralBands : ITexture
 
     public IEnumerable<string> FeatureNames(IReadOnlyList<string> bands) => bands;
 
-    public double UnitLength(int bands) => Math.Sqrt(bands);
+    public double? UnitLength(int bands) => Math.Sqrt(bands);
 
     public IEnumerable<Plane<float>> Features(BandStack image, Rectangle window)
     {

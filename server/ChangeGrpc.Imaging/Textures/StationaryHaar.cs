@@ -21,7 +21,7 @@ public sealed record StationaryHaar(int Levels, bool AlongBands) : ITexture
 
     public bool IsLinear => true;
 
-    public double UnitLength(int bands) => Math.Sqrt(bands * Math.Pow(AlongBands ? 8 : 4, Levels));
+    public double? UnitLength(int bands) => Math.Sqrt(bands * Math.Pow(AlongBands ? 8 : 4, Levels));
 
     public IEnumerable<string> FeatureNames(IReadOnlyList<string> bands) =>
         from level in Enumerable.Range(1, Levels)

@@ -1,7 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using ChangeGrpc.Engine.Decisions;
 using ChangeGrpc.Engine.Detect;
-using ChangeGrpc.Engine.Fuse;
 using ChangeGrpc.Engine.Inputs;
 using ChangeGrpc.Engine.Tiles;
 using ChangeGrpc.Gdal;
@@ -75,13 +75,17 @@ public sealed class TilingTests : IDisposable
         var survey = new PairSurvey(
             new ImagePair(Source(before), Source(after)), new Normalization(maps, maps), new GreyScale(-3, 3), []);
         ITexture[] textures =
-            [new SpectralBands(), new AttributeProfile(survey.Grey, [10], 8), new StationaryHaar(2, true)];
-        var task = new FuzzyModel(new TextureComponents(survey, textures), [1, 2, 3], 1);
+        [
+            new SpectralBands(), new AttributeProfile(survey.Grey, [new(default, 10)], 8), new StationaryHaar(2, true),
+        ];
+        var components = new TextureComponents(
+            survey, [.. textures.Select(texture => ChangeComponent.InBandUnits(texture, ["a", "b"]))]);
+        var task = new Decision(new FuzzyScore(components, [1, 2, 3]), 1);
         var json = new JsonSerializerOptions(
             JsonSerializerOptions.Default)
         { NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals };
 
-        var travelled = JsonSerializer.Deserialize<FuzzyModel>(JsonSerializer.Serialize(task, json), json)!;
+        var travelled = JsonSerializer.Deserialize<Decision>(JsonSerializer.Serialize(task, json), json)!;
 
         using var reader = new SourceReader();
         var window = new Rectangle(10, 5, 60, 50);

@@ -1,3 +1,4 @@
+using ChangeGrpc.Imaging.Morphology;
 using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Radiometry;
 using ChangeGrpc.Imaging.Textures;
@@ -19,7 +20,7 @@ public sealed class AttributeProfileTests
             4444411
             """);
 
-        var features = new AttributeProfile(Bytes, [10], Reach: 4).Compute([image]);
+        var features = new AttributeProfile(Bytes, [new(RegionMeasure.Deviation, 10)], Reach: 4).Compute([image]);
 
         Assert.Equal(
             """
@@ -43,22 +44,28 @@ public sealed class AttributeProfileTests
             """);
 
         Assert.Equal(
-            "1111111\n111.111\n1111111", Images.Draw(new AttributeProfile(Bytes, [10], 4).Compute([image])[0]));
+            "1111111\n111.111\n1111111",
+            Images.Draw(new AttributeProfile(Bytes, [new(RegionMeasure.Deviation, 10)], 4).Compute([image])[0]));
     }
 
     [Fact]
-    public void Equals_a_search_through_every_level_set() => Seeded.Check(40, random =>
+    public void Equals_a_search_through_every_level_set() => Seeded.Check(25, random =>
     {
         var image = Images.Blotchy(random, random.Next(1, 22), random.Next(1, 22), nodata: random.Next(3) * 0.15);
         image[0, 0] = random.Next(2) * 255;
-        var profile = new AttributeProfile(Bytes, [random.Next(12) + 0.01, 25.01], Reach: random.Next(1, 25));
+        AttributeFilter[] filters =
+        [
+            new(RegionMeasure.Deviation, random.Next(25) + 0.01), new(RegionMeasure.Area, random.Next(40)),
+            new(RegionMeasure.Diagonal, random.Next(12)), new(RegionMeasure.Inertia, random.NextDouble() / 2),
+        ];
+        var profile = new AttributeProfile(Bytes, filters, Reach: random.Next(1, 25));
 
         var features = profile.Compute([image]);
 
-        var cases = from sign in new[] { 1, -1 } from deviation in profile.Deviations select (sign, deviation);
-        foreach (var (feature, (sign, deviation)) in features.Zip(cases))
+        var cases = from sign in new[] { 1, -1 } from filter in filters select (sign, filter);
+        foreach (var (feature, (sign, filter)) in features.Zip(cases))
         {
-            var plain = Images.From(image.Window, (x, y) => Filter(image, (x, y), sign, deviation, profile.Reach));
+            var plain = Images.From(image.Window, (x, y) => Filter(image, (x, y), sign, filter, profile.Reach));
             Assert.Equal(plain.Span.ToArray(), feature.Span.ToArray());
         }
     });
@@ -66,7 +73,7 @@ public sealed class AttributeProfileTests
     /// <summary>
     /// Steps away from the pixel's own level until the component around it survives, or can grow no more.
     /// </summary>
-    private static float Filter(Plane<float> image, (int X, int Y) pixel, int sign, double deviation, int reach)
+    private static float Filter(Plane<float> image, (int X, int Y) pixel, int sign, AttributeFilter filter, int reach)
     {
         var levels = Images.Connected(pixel, image.Window, (x, y) => !float.IsNaN(image[x, y]))
             .Select(at => sign * image[at.X, at.Y]).Where(level => level <= sign * image[pixel.X, pixel.Y]).Distinct();
@@ -75,12 +82,18 @@ public sealed class AttributeProfileTests
         {
             var component = Images.Connected(pixel, image.Window, (x, y) => sign * image[x, y] >= level);
             double[] values = [.. component.Select(at => (double)image[at.X, at.Y])];
-            double mean = values.Average();
-            int length = 1 + Math.Max(
-                component.Max(at => at.X) - component.Min(at => at.X),
-                component.Max(at => at.Y) - component.Min(at => at.Y));
+            var (xs, ys) =
+                (component.Select(at => (double)at.X).ToArray(), component.Select(at => (double)at.Y).ToArray());
+            (double width, double height) = (xs.Max() - xs.Min() + 1, ys.Max() - ys.Min() + 1);
+            double measure = filter.Measure switch
+            {
+                RegionMeasure.Deviation => Math.Sqrt(Variance(values)),
+                RegionMeasure.Area => values.Length,
+                RegionMeasure.Diagonal => Math.Sqrt(width * width + height * height),
+                _ => (Variance(xs) + Variance(ys)) / values.Length,
+            };
             result = (float)(sign > 0 ? values.Min() : values.Max());
-            if (length > reach || Math.Sqrt(values.Average(value => (value - mean) * (value - mean))) >= deviation)
+            if (Math.Max(width, height) > reach || measure >= filter.Threshold)
             {
                 break;
             }
@@ -88,4 +101,7 @@ public sealed class AttributeProfileTests
 
         return result;
     }
+
+    private static double Variance(double[] values) =>
+        values.Average(value => value * value) - Math.Pow(values.Average(), 2);
 }

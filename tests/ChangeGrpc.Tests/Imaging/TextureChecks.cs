@@ -10,8 +10,6 @@ internal static class TextureChecks
     {
         var window = part ?? bands[0].Window;
         var image = Images.Read(bands, Rectangle.Inflate(window, texture.Halo, texture.Halo));
-        Plane<float>[] features = [.. texture.Features(image, window).Select(feature => feature.Crop(window))];
-        Array.ForEach(features, feature => Nodata.Copy(image[0], feature));
-        return features;
+        return [.. texture.Stack(image, window)];
     }
 }

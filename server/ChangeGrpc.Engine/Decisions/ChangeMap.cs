@@ -3,7 +3,7 @@ using ChangeGrpc.Engine.Runs;
 using ChangeGrpc.Imaging.Fusion;
 using ChangeGrpc.Imaging.Statistics;
 
-namespace ChangeGrpc.Engine.Fuse;
+namespace ChangeGrpc.Engine.Decisions;
 
 /// <summary>Writes change.tif and intensity.tif with their styles, and keeps count of what they hold.</summary>
 internal sealed class ChangeMap(GroundArea ground, double cut, Run run) : IDisposable

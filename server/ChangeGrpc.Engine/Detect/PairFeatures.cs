@@ -1,0 +1,67 @@
+using ChangeGrpc.Engine.Inputs;
+using ChangeGrpc.Engine.Learning;
+using ChangeGrpc.Imaging.Planes;
+using ChangeGrpc.Imaging.Textures;
+
+namespace ChangeGrpc.Engine.Detect;
+
+/// <summary>What a forest learns change from.</summary>
+/// <remarks>
+/// For each texture: its change vector, as in the paper; both dates' own features, without which a forest cannot tell
+/// a new roof from a ploughed field; and the vector's length at two scales.
+/// </remarks>
+internal sealed record PairFeatures(PairSurvey Survey, IReadOnlyList<ITexture> Textures) : IFeatures
+{
+    private const int Octaves = 3;
+    private const int Margin = (1 << Octaves) - 1;
+
+    public IReadOnlyList<(string Group, string Name)> Names =>
+    [
+        .. from texture in Textures
+           from name in texture.FeatureNames([.. Survey.Pair.BandNames.Select((_, band) => $"band{band + 1}")])
+               .SelectMany(feature => (string[])[$"{feature} before", $"{feature} after", $"{feature} change"])
+               .Concat([$"{texture.Name} length", $"{texture.Name} broad length"])
+           select (texture.Name, name),
+    ];
+
+    public static PairFeatures Of(PairSurvey survey, IEnumerable<ITexture> textures) =>
+        new(
+            survey,
+            [.. textures.Select(texture => texture is StationaryHaar haar
+                ? new WaveletContext(haar.Levels, haar.AlongBands)
+                : texture)]);
+
+    public IEnumerable<Plane<float>> Compute(Rectangle window, SourceReader reader)
+    {
+        var wider = Rectangle.Inflate(window, Margin, Margin);
+        using var dates = Survey.Read(wider, Textures.Max(texture => texture.Halo), reader);
+        using var feature = new Plane<float>(window);
+        Plane<float> Kept(Plane<float> plane)
+        {
+            plane.CopyTo(feature);
+            Nodata.Copy(dates.Before[0], feature);
+            return feature;
+        }
+
+        foreach (var texture in Textures)
+        {
+            using var length = new Plane<float>(wider, 0);
+            foreach (var (before, after) in texture.Features(dates.Before, wider)
+                .Zip(texture.Features(dates.After, wider)))
+            {
+                using var change = Arithmetic.Difference(before, after);
+                Arithmetic.AddSquares(length.Span, change.Span);
+                yield return Kept(before);
+                yield return Kept(after);
+                yield return Kept(change);
+            }
+
+            Arithmetic.Root(length.Span);
+            Nodata.Copy(dates.Before[0], length);
+            foreach (var smooth in Smoothing.Octaves(length, Octaves).Where((_, octave) => octave is 0 or Octaves - 1))
+            {
+                yield return Kept(smooth);
+            }
+        }
+    }
+}

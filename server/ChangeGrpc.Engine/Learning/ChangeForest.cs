@@ -1,0 +1,100 @@
+using ChangeGrpc.Engine.Assess;
+using ChangeGrpc.Engine.Decisions;
+using ChangeGrpc.Engine.Inputs;
+using ChangeGrpc.Engine.Labels;
+using ChangeGrpc.Engine.Runs;
+using ChangeGrpc.Imaging.Accuracy;
+using ChangeGrpc.Imaging.Learning;
+using ChangeGrpc.Imaging.Planes;
+using ChangeGrpc.Imaging.Radiometry;
+using ChangeGrpc.Protocol;
+using ChangeGrpc.V1;
+
+namespace ChangeGrpc.Engine.Learning;
+
+/// <summary>A forest's probability of change, smoothed over 3 x 3 pixels.</summary>
+internal sealed record ForestScore(IFeatures Features, IReadOnlyList<GreyScale> Scales, Forest Forest) : IChangeScore
+{
+    public BandStack Run(Rectangle window, SourceReader reader)
+    {
+        using var levels = new FeatureLevels(Features, Scales, Rectangle.Inflate(window, 1, 1), reader);
+        using var scores = Forest.Score(levels.Planes);
+        Nodata.Copy(levels.Mask, scores);
+        return new BandStack([Smoothing.Binomial(scores)]);
+    }
+}
+
+/// <summary>Forest fusion: trains a forest for change and saves it, or takes one from a model file.</summary>
+/// <param name="wanted">The bands, textures and settings of this run.</param>
+/// <param name="features">Makes the features that a model describes.</param>
+internal sealed class ChangeForest(Model wanted, Func<Model, IFeatures> features, ThresholdRule rule, Run run)
+{
+    private const double UsualCut = 0.42;
+
+    private const string Explanation =
+        "The intensity is the probability of change, by a random forest that learned from samples.";
+
+    public Decision Fit(KnownChange? training, InputFile? model, ForestSettings settings) => (training, model) switch
+    {
+        ({ }, null) => Train(training, settings),
+        (null, { }) => Apply(model),
+        _ => throw new InvalidInputException(
+            Reasons.InvalidOption, "Give either training or a model, not both.", "model"),
+    };
+
+    private Decision Apply(InputFile file)
+    {
+        run.Begin("Reading the model", until: 0.13);
+        var stored = ModelFile.Read(run.Locate(file), wanted, run);
+        var source = stored.Check(features(stored.Model));
+        return Decide(new ForestScore(source, stored.Scales, stored.Forests(1)[0]), stored.Model.Threshold);
+    }
+
+    private Decision Train(KnownChange training, ForestSettings settings)
+    {
+        run.Begin("Drawing samples", until: 0.12);
+        var source = features(wanted);
+        var sample = TrainingSample.Draw(
+            source,
+            training.Census,
+            [(training.Coding.Same, "unchanged"), (training.Coding.Changed, "changed")],
+            settings.Samples,
+            run);
+        var (folds, side) = TrainingSample.Folds(sample, run);
+
+        run.Begin("Training the forest", until: 0.25);
+        var trained = CrossValidatedForest.Train(
+            sample, folds, classes: [1], settings.Trees, settings.Leaves, run.Workers);
+        var roc = RocCurve.Of(trained.HeldOut[0], sample.Classes.Select(label => label == 1))!;
+        double odds =
+            (double)training.Census.Totals[training.Coding.Same] / training.Census.Totals[training.Coding.Changed];
+        var decision = Decide(
+            new ForestScore(source, trained.Scales, trained.Forests[0]), BestCut(roc, odds));
+
+        var model = ModelFile.Describe(wanted, source, trained.Scales, trained.Forests, run);
+        model.Threshold = decision.Cut;
+        ModelFile.Write(model, run);
+
+        var matrix = sample.Matrix([0, 1], item => trained.HeldOut[0][item] >= decision.Cut ? 1 : 0);
+        var validation = Assessment.Of(matrix, isChange: true, roc, training.Source.File.Name);
+        return decision with
+        {
+            Training = (LearningSection.Describe(sample, side, validation, source, trained.Gains), validation),
+        };
+    }
+
+    private Decision Decide(ForestScore score, double fitted) =>
+        new(score, rule.Number ?? (rule.IsAutomatic ? fitted : rule.Pick(score)[0])) { Explanation = Explanation };
+
+    /// <summary>
+    /// The cut of the best held-out F1, drawn towards the usual one, as few changed places make it erratic.
+    /// </summary>
+    /// <param name="odds">Unchanged labels for each changed one.</param>
+    private static double BestCut(RocCurve roc, double odds)
+    {
+        // Where the classes are far apart, the best cut is amid the gap and not at the least changed sample.
+        float best = roc.BestF1(odds).Threshold;
+        double between = (best + roc.Points.FirstOrDefault(point => point.Threshold < best).Threshold) / 2;
+        return double.Lerp(UsualCut, between, 0.25);
+    }
+}

@@ -1,0 +1,49 @@
+using System.Text.Json.Serialization;
+using ChangeGrpc.Engine.Detect;
+using ChangeGrpc.Engine.Fuse;
+using ChangeGrpc.Engine.Inputs;
+using ChangeGrpc.Imaging.Planes;
+using ChangeGrpc.Imaging.Radiometry;
+
+namespace ChangeGrpc.Engine.Learning;
+
+/// <summary>What a classifier is given of each pixel.</summary>
+[JsonDerivedType(typeof(PairFeatures), "pair")]
+[JsonDerivedType(typeof(FileComponents), "files")]
+internal interface IFeatures
+{
+    /// <summary>Each feature's name, with the texture or file that its importance counts for.</summary>
+    IReadOnlyList<(string Group, string Name)> Names { get; }
+
+    /// <summary>The features of a window, NaN at nodata, each valid until the next is asked for.</summary>
+    IEnumerable<Plane<float>> Compute(Rectangle window, SourceReader reader);
+}
+
+/// <summary>The features of a window as the levels that trees test: a quarter of the memory of floats.</summary>
+internal sealed class FeatureLevels : IDisposable
+{
+    public FeatureLevels(IFeatures features, IReadOnlyList<GreyScale> scales, Rectangle window, SourceReader reader)
+    {
+        Mask = new Plane<float>(window);
+        foreach (var (feature, scale) in features.Compute(window, reader).Zip(scales))
+        {
+            if (Planes.Count == 0)
+            {
+                feature.CopyTo(Mask);
+            }
+
+            Planes.Add(scale.Bytes(feature));
+        }
+    }
+
+    public List<Plane<byte>> Planes { get; } = [];
+
+    /// <summary>NaN at nodata.</summary>
+    public Plane<float> Mask { get; }
+
+    public void Dispose()
+    {
+        Planes.ForEach(plane => plane.Dispose());
+        Mask.Dispose();
+    }
+}

@@ -1,0 +1,84 @@
+using Microsoft.ML;
+using Microsoft.ML.Data;
+using Microsoft.ML.Trainers.FastTree;
+
+namespace ChangeGrpc.Imaging.Learning;
+
+/// <summary>Trains a random forest with ML.NET, and takes its trees over.</summary>
+public static class ForestTrainer
+{
+    /// <summary>
+    /// A forest, and the total gain of its splits on each feature. The same seed gives the same forest.
+    /// </summary>
+    /// <param name="samples">The feature levels of each sample.</param>
+    /// <param name="labels">Whether each has the class.</param>
+    public static (Forest Forest, double[] Gains) Train(
+        IReadOnlyList<byte[]> samples, IReadOnlyList<bool> labels, int trees, int leaves, int seed) =>
+        Convert(Fit(samples, labels, trees, leaves, seed, out _).Model, samples[0].Length);
+
+    internal static BinaryPredictionTransformer<FastForestBinaryModelParameters> Fit(
+        IReadOnlyList<byte[]> samples, IReadOnlyList<bool> labels, int trees, int leaves, int seed, out IDataView data)
+    {
+        var context = new MLContext(seed);
+        int features = samples[0].Length;
+        var schema = SchemaDefinition.Create(typeof(Row));
+        schema[nameof(Row.Features)].ColumnType = new VectorDataViewType(NumberDataViewType.Single, features);
+        data = context.Data.LoadFromEnumerable(
+            samples.Zip(labels, (levels, label) =>
+                new Row { Features = Array.ConvertAll(levels, level => (float)level), Label = label }), schema);
+        return context.BinaryClassification.Trainers.FastForest(new FastForestBinaryTrainer.Options
+        {
+            NumberOfTrees = trees,
+            NumberOfLeaves = leaves,
+            MinimumExampleCountPerLeaf = Math.Clamp(samples.Count / 500, 1, 5),
+            FeatureFraction = Math.Min(1, 4 / Math.Sqrt(features)),
+            FeatureFractionPerSplit = 0.5,
+            MaximumBinCountPerFeature = 64,
+            NumberOfQuantileSamples = 1,
+            NumberOfThreads = 1,
+            DiskTranspose = false,
+            Seed = seed,
+            FeatureSelectionSeed = seed,
+        }).Fit(data);
+    }
+
+    internal static (Forest Forest, double[] Gains) Convert(FastForestBinaryModelParameters model, int features)
+    {
+        double[] gains = new double[features];
+        return (new Forest([.. model.TrainedTreeEnsemble.Trees.Select(tree => Convert(tree, gains))]), gains);
+    }
+
+    private static DecisionTree Convert(RegressionTreeBase tree, double[] gains)
+    {
+        List<TreeSplit> splits = [];
+        List<float> leaves = [];
+        void Visit(int node)
+        {
+            if (node < 0)
+            {
+                // ML.NET's classes are -1 and 1.
+                leaves.Add((float)Math.Clamp((tree.LeafValues[~node] + 1) / 2, 0, 1));
+                return;
+            }
+
+            (int place, int first, int feature) =
+                (splits.Count, leaves.Count, tree.NumericalSplitFeatureIndexes[node]);
+            gains[feature] += tree.SplitGains[node];
+            splits.Add(default);
+            Visit(tree.LeftChild[node]);
+            splits[place] = new TreeSplit(
+                feature, (byte)Math.Floor(tree.NumericalSplitThresholds[node]), (byte)first, (byte)leaves.Count);
+            Visit(tree.RightChild[node]);
+        }
+
+        Visit(tree.NumberOfNodes > 0 ? 0 : ~0);
+        return new DecisionTree([.. splits], [.. leaves]);
+    }
+
+    private sealed class Row
+    {
+        public float[] Features { get; set; } = [];
+
+        public bool Label { get; set; }
+    }
+}

@@ -1,0 +1,32 @@
+using ChangeGrpc.Imaging.Planes;
+
+namespace ChangeGrpc.Imaging.Textures;
+
+/// <summary>The mean and variance of each band in square windows of odd sides.</summary>
+public sealed record Occurrence(IReadOnlyList<int> Windows) : ITexture
+{
+    public string Name => "occurrence";
+
+    public int Halo => Windows.Max() / 2;
+
+    public IEnumerable<string> FeatureNames(IReadOnlyList<string> bands) =>
+        from side in Windows
+        from band in bands
+        from measure in (string[])["mean", "variance"]
+        select $"occurrence {band} {measure} {side}";
+
+    public IEnumerable<Plane<float>> Features(BandStack image, Rectangle window)
+    {
+        using var mean = new Plane<float>(window);
+        using var variance = new Plane<float>(window);
+        foreach (int side in Windows)
+        {
+            foreach (var band in image)
+            {
+                WindowMoments.Compute(band, WindowMoments.Around(side), mean, variance);
+                yield return mean;
+                yield return variance;
+            }
+        }
+    }
+}
