@@ -19,7 +19,8 @@ SIDE_CARS = ".aux.xml", ".ovr", "-wal", "-shm"
 
 
 def prepare_input(source: str, kinds: Sequence[str], scratch: Path, observer: Observer) -> Path:
-    if "model" not in kinds and importlib.util.find_spec("osgeo"):
+    is_table = "vector" in kinds and Path(source).suffix.lower() in (".csv", ".tsv", ".txt")
+    if "model" not in kinds and not is_table and importlib.util.find_spec("osgeo"):
         from .core.portable import portable
         return portable(source, kinds, scratch, observer)
 
@@ -27,7 +28,7 @@ def prepare_input(source: str, kinds: Sequence[str], scratch: Path, observer: Ob
     if not path.is_file():
         raise InvalidInput(f"'{source}' does not exist." if not path.exists() else f"'{source}' is not a file.")
     with path.open("rb") as file:
-        is_known = file.read(64).lstrip(b"\xef\xbb\xbf \t\r\n").startswith(WHOLE_FORMATS)
+        is_known = is_table or file.read(64).lstrip(b"\xef\xbb\xbf \t\r\n").startswith(WHOLE_FORMATS)
     cause = _telling_side_car(path) if is_known else "its format is not one that a server opens"
     if cause:
         raise InvalidInput(f"'{source}' cannot be sent as it is: {cause}. Convert it to GeoTIFF or GeoPackage, "

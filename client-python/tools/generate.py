@@ -82,8 +82,10 @@ def _methods(operation: Json) -> Iterator[str]:
     name, summary = operation["name"].replace("-", "_"), operation["summary"]
     parameters = {parameter["path"][-1]: parameter for parameter in operation["parameters"]}
     required = [f"{key}: {_annotation(value)}" for key, value in parameters.items() if value.get("required")]
-    optional = [f"{key}: Optional[{_annotation(value)}] = None"
-                for key, value in parameters.items() if not value.get("required")]
+    rest = {key: f"{key}: Optional[{_annotation(value)}] = None"
+            for key, value in parameters.items() if not value.get("required")}
+    required += [rest.pop(key) for key, value in parameters.items() if value.get("positional")]
+    optional = list(rest.values())
     observers = ["progress: Optional[OnProgress] = None", "warning: Optional[OnWarning] = None"]
     values = "{" + ", ".join(f"{key!r}: {key}" for key in parameters) + "}"
     documented = [f"{key}: {value['help']} Default: {value.get('default_value', 'none')}."

@@ -3,7 +3,12 @@ using ChangeGrpc.Engine.Detect;
 using ChangeGrpc.Engine.Features;
 using ChangeGrpc.Engine.Fuse;
 using ChangeGrpc.Engine.Hotspots;
+using ChangeGrpc.Engine.Indices;
+using ChangeGrpc.Engine.Landcover;
+using ChangeGrpc.Engine.Pairs;
 using ChangeGrpc.Engine.Runs;
+using ChangeGrpc.Engine.Scenes;
+using ChangeGrpc.Engine.Vegetation;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;
 using Google.Protobuf;
@@ -52,6 +57,13 @@ public static class Operations
         FuseRequest fuse => FuseOperation.Execute(fuse, run),
         HotspotsRequest hotspots => HotspotsOperation.Execute(hotspots, run),
         AssessRequest assess => AssessOperation.Execute(assess, run),
+        IndicesRequest indices => IndicesOperation.Execute(indices, run),
+        SceneChangeRequest scenes => SceneChangeOperation.Execute(scenes, run),
+        VegetationRequest vegetation => VegetationOperation.Execute(vegetation, run),
+        ClassifyRequest classify => ClassifyOperation.Execute(classify, run),
+        TransitionsRequest transitions => TransitionsOperation.Execute(transitions, run),
+        LandcoverChangeRequest landcover => LandcoverChangeOperation.Execute(landcover, run),
+        AlignRequest align => AlignOperation.Execute(align, run),
         _ => throw new ArgumentException($"{request.Descriptor.Name} has no operation.", nameof(request)),
     };
 }

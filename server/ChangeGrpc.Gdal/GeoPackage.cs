@@ -3,9 +3,10 @@ using static ChangeGrpc.Gdal.Interop.VectorApi;
 
 namespace ChangeGrpc.Gdal;
 
-/// <summary>A GeoPackage of one polygon layer that is being written.</summary>
+/// <summary>A GeoPackage of one layer that is being written.</summary>
 public sealed class GeoPackage : IDisposable
 {
+    private const int Point = 1;
     private const int Polygon = 3;
 
     private readonly DatasetHandle handle;
@@ -13,19 +14,19 @@ public sealed class GeoPackage : IDisposable
     private readonly nint layer;
 
     /// <param name="crs">WKT, or null for plain Cartesian coordinates.</param>
-    public GeoPackage(string path, string name, string? crs, IReadOnlyList<Field> fields)
+    public GeoPackage(string path, string name, string? crs, IReadOnlyList<Field> fields, bool ofPoints = false)
     {
         this.name = name;
         handle = RasterApi.GDALCreate(GdalLibrary.Driver("GPKG"), path, 0, 0, 0, PixelType.Unknown, null).OrThrow();
 
         // With no system at all, a GeoPackage layer claims to be in degrees.
         using var system = Crs.Parse(crs ?? """LOCAL_CS["Undefined Cartesian SRS"]""");
-        layer = CreateLayer(name, system.Handle.DangerousGetHandle(), Polygon, fields);
+        layer = CreateLayer(name, system.Handle.DangerousGetHandle(), ofPoints ? Point : Polygon, fields);
         GdalException.Check(GDALDatasetStartTransaction(handle, 0));
     }
 
-    /// <summary>Adds a polygon with a long, double or string for each field.</summary>
-    public void Add(ReadOnlySpan<byte> wkb, params ReadOnlySpan<object> values) => AddRow(layer, wkb, values);
+    /// <summary>Adds a feature with a long, double, string or null for each field.</summary>
+    public void Add(ReadOnlySpan<byte> wkb, params ReadOnlySpan<object?> values) => AddRow(layer, wkb, values);
 
     /// <summary>
     /// Stores the QGIS style that the layer opens with, closes the file, and throws if it is not whole.
@@ -63,7 +64,7 @@ public sealed class GeoPackage : IDisposable
         return created;
     }
 
-    private void AddRow(nint table, ReadOnlySpan<byte> wkb, ReadOnlySpan<object> values)
+    private void AddRow(nint table, ReadOnlySpan<byte> wkb, ReadOnlySpan<object?> values)
     {
         nint feature = OGR_F_Create(OGR_L_GetLayerDefn(table));
         try
@@ -88,7 +89,7 @@ public sealed class GeoPackage : IDisposable
         }
     }
 
-    private static void SetField(nint feature, int index, object value)
+    private static void SetField(nint feature, int index, object? value)
     {
         switch (value)
         {
@@ -98,8 +99,8 @@ public sealed class GeoPackage : IDisposable
             case double real:
                 OGR_F_SetFieldDouble(feature, index, real);
                 break;
-            default:
-                OGR_F_SetFieldString(feature, index, (string)value);
+            case string text:
+                OGR_F_SetFieldString(feature, index, text);
                 break;
         }
     }

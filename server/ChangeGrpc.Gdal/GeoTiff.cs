@@ -18,6 +18,9 @@ public sealed record GeoTiffLayout(RasterGrid Grid, PixelType Type, IReadOnlyLis
     /// <summary>Whether the first three bands are red, green and blue.</summary>
     public bool IsRgb { get; init; }
 
+    /// <summary>See <see cref="BandInfo.ClassNamesItem"/>.</summary>
+    public string ClassNames { get; init; } = "";
+
     public IReadOnlyList<Color> Palette { get; init; } = [];
 }
 
@@ -93,6 +96,12 @@ public sealed unsafe class GeoTiff : IDisposable
             nint band = GDALGetRasterBand(Handle, index + 1);
             GDALSetDescription(band, name);
             GdalException.Check(layout.NoData is { } nodata ? GDALSetRasterNoDataValue(band, nodata) : 0);
+        }
+
+        if (layout.ClassNames.Length > 0)
+        {
+            GdalException.Check(
+                GDALSetMetadataItem(GDALGetRasterBand(Handle, 1), BandInfo.ClassNamesItem, layout.ClassNames, ""));
         }
 
         if (layout.Palette.Count > 0)

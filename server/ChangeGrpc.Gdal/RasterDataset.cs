@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Runtime.InteropServices;
 using ChangeGrpc.Gdal.Interop;
 using static ChangeGrpc.Gdal.Interop.RasterApi;
@@ -79,7 +80,23 @@ public sealed unsafe class RasterDataset : IDisposable
             Marshal.PtrToStringUTF8(GDALGetDescription(band)) ?? "",
             GDALGetRasterDataType(band),
             GDALGetRasterColorInterpretation(band),
-            isSet != 0 ? nodata : null);
+            isSet != 0 ? nodata : null)
+        {
+            Scale = GDALGetRasterScale(band, 0),
+            Offset = GDALGetRasterOffset(band, 0),
+            Nanometres = Wavelength(band),
+            ClassNames = Marshal.PtrToStringUTF8(GDALGetMetadataItem(band, BandInfo.ClassNamesItem, "")) ?? "",
+        };
+    }
+
+    /// <summary>Files give it in nanometres or in micrometres, and no light that we use is ambiguous.</summary>
+    private static double? Wavelength(nint band)
+    {
+        string? text = Marshal.PtrToStringUTF8(GDALGetMetadataItem(band, "wavelength", ""))
+            ?? Marshal.PtrToStringUTF8(GDALGetMetadataItem(band, "CENTRAL_WAVELENGTH_UM", "IMAGERY"));
+        return double.TryParse(text?.Split(' ')[0], CultureInfo.InvariantCulture, out double value)
+            ? value < 100 ? 1000 * value : value
+            : null;
     }
 
     private Color[] Palette()

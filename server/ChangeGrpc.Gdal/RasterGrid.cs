@@ -17,6 +17,14 @@ public sealed record RasterGrid(int Width, int Height, Affine? Transform, string
     [JsonIgnore]
     public Affine Placement => Transform ?? Affine.PixelSpace;
 
+    /// <summary>
+    /// The grid of pixels so many times as wide. Without georeferencing, it is placed where QGIS draws this one.
+    /// </summary>
+    public RasterGrid Coarse(int factor) =>
+        factor == 1
+            ? this
+            : new((Width - 1) / factor + 1, (Height - 1) / factor + 1, Placement.From(0, 0, factor), Crs);
+
     public RasterGrid Crop(Rectangle window) =>
         new(window.Width, window.Height, Transform?.From(window.X, window.Y), Crs);
 }

@@ -1,3 +1,5 @@
+using ChangeGrpc.Gdal.Interop;
+
 namespace ChangeGrpc.Gdal;
 
 /// <summary>
@@ -29,7 +31,20 @@ public enum BandColor
 
 /// <summary>What a file says of a band.</summary>
 /// <param name="Number">Counts from 1.</param>
-public sealed record BandInfo(int Number, string Description, PixelType Type, BandColor Color, double? NoData);
+public sealed record BandInfo(int Number, string Description, PixelType Type, BandColor Color, double? NoData)
+{
+    /// <summary>The metadata item in which a map of ours names its classes, as a JSON object by code.</summary>
+    public const string ClassNamesItem = "CLASS_NAMES";
+
+    public double Scale { get; init; } = 1;
+
+    public double Offset { get; init; }
+
+    /// <summary>Its central wavelength, if the file tells it.</summary>
+    public double? Nanometres { get; init; }
+
+    public string ClassNames { get; init; } = "";
+}
 
 /// <summary>What a file says of a raster.</summary>
 /// <param name="HasMask">It has a mask band, other than an alpha band or one made from nodata values.</param>
@@ -42,6 +57,10 @@ public sealed record RasterInfo(
     bool HasMask,
     IReadOnlyList<Color> Palette)
 {
+    /// <summary>The bytes of all its pixels, uncompressed.</summary>
+    public long RawSize =>
+        (long)Grid.Width * Grid.Height * Bands.Sum(band => RasterApi.GDALGetDataTypeSizeBytes(band.Type));
+
     /// <summary>Whether two openings of a file would be read alike.</summary>
     public bool Matches(RasterInfo other) =>
         (Grid, HasMask) == (other.Grid, other.HasMask) && Bands.SequenceEqual(other.Bands)

@@ -31,6 +31,9 @@ public sealed class ParameterDeclaration
 
     public bool IsFile => Declared.Accepts.Count > 0;
 
+    /// <summary>Whether the command line takes it by its place and not by a flag.</summary>
+    public bool IsPositional => IsFile && (Declared.Required || Declared.Positional);
+
     /// <summary>The field's values: none if it is unset, and more than one only if it is a list.</summary>
     public IReadOnlyList<object> Values(IMessage request)
     {

@@ -59,7 +59,9 @@ public static class ParameterText
 
     private static object? ParseChoice(EnumDescriptor type, string word) =>
         Choices(type)
-            .FirstOrDefault(value => Word(value).Equals(word, StringComparison.OrdinalIgnoreCase)) is { } found
+            .FirstOrDefault(
+                value => Word(value).Replace("-", "")
+                    .Equals(word.Replace("-", ""), StringComparison.OrdinalIgnoreCase)) is { } found
             ? Enum.ToObject(type.ClrType, found.Number)
             : null;
 

@@ -18,7 +18,7 @@ internal sealed class RequestSyntax
         foreach (var parameter in operation.Parameters.Where(parameter => !parameter.Declared.Hidden))
         {
             sources.Add(
-                (parameter, parameter.IsFile && parameter.Declared.Required
+                (parameter, parameter.IsPositional
                     ? AddArgument(parameter, command)
                     : AddOption(parameter, command)));
         }
@@ -30,7 +30,16 @@ internal sealed class RequestSyntax
         var request = operation.NewRequest();
         foreach (var (parameter, texts) in sources)
         {
-            Array.ForEach(texts(parsed), text => parameter.Assign(request, text));
+            var rest = operation.Parameters.FirstOrDefault(other => other.Name == $"{parameter.Name}-file");
+            foreach (string text in texts(parsed))
+            {
+                // A date may be a list of files with commas, but a comma may also be part of one file's name.
+                string[] parts = rest is not null && !Path.Exists(text) && text.Split(',').All(File.Exists)
+                    ? text.Split(',')
+                    : [text];
+                parameter.Assign(request, parts[0]);
+                Array.ForEach(parts[1..], part => rest!.Assign(request, part));
+            }
         }
 
         return request;
@@ -41,7 +50,9 @@ internal sealed class RequestSyntax
         var argument = new Argument<string[]>(parameter.Name.ToUpperInvariant())
         {
             Description = parameter.Help,
-            Arity = parameter.Field.IsRepeated ? ArgumentArity.OneOrMore : ArgumentArity.ExactlyOne,
+            Arity = new ArgumentArity(
+                parameter.Declared.Required ? 1 : 0,
+                parameter.Field.IsRepeated ? ArgumentArity.ZeroOrMore.MaximumNumberOfValues : 1),
             CustomParser = Words,
         };
         argument.Validators.Add(given =>
@@ -53,7 +64,7 @@ internal sealed class RequestSyntax
             }
         });
         command.Add(argument);
-        return parsed => parsed.GetRequiredValue(argument);
+        return parsed => parsed.GetValue(argument) ?? [];
     }
 
     private static string[] Words(ArgumentResult given) => [.. given.Tokens.Select(token => token.Value)];

@@ -10,7 +10,8 @@ internal static class AccuracySection
     private const string Undefined = "–";
 
     public static Html Of(Assessment assessment) => ReportPage.Section("Accuracy", Html.Of($"""
-        <p>Against {assessment.ReferenceName}, on {Words.Count(assessment.Accuracy.Pixels, "labelled pixel")}.
+        <p>Against {assessment.ReferenceName},
+        on {Words.Count(assessment.Accuracy.Pixels, $"labelled {assessment.Item}")}.
         In the matrix, rows are the map and columns are the reference.</p>
         {Figures(assessment)}
         """));
@@ -38,7 +39,9 @@ internal static class AccuracySection
     private static Html Matrix(Accuracy accuracy)
     {
         string Name(ClassAccuracy row) =>
-            accuracy.Change is null ? $"Class {row.Value}" : row.Value == 0 ? "Unchanged" : "Changed";
+            row.Name.Length > 0
+                ? row.Name
+                : accuracy.Change is null ? $"Class {row.Value}" : row.Value == 0 ? "Unchanged" : "Changed";
         string[] Row(ClassAccuracy row) =>
         [
             Name(row), .. row.Counts.Select(count => $"{count:N0}"), Share(row.HasUsers, row.Users),

@@ -1,4 +1,5 @@
 using ChangeGrpc.Engine.Labels;
+using ChangeGrpc.Engine.Outputs;
 using ChangeGrpc.Engine.Reports;
 using ChangeGrpc.Engine.Runs;
 using ChangeGrpc.Imaging.Accuracy;
@@ -11,9 +12,17 @@ namespace ChangeGrpc.Engine.Assess;
 /// <param name="Roc">The curve of the map's intensity, if it has one.</param>
 internal sealed record Assessment(Accuracy Accuracy, RocCurve? Roc, string ReferenceName)
 {
+    /// <summary>What was counted.</summary>
+    public string Item { get; init; } = "pixel";
+
     /// <summary>Works out the figures.</summary>
     /// <param name="isChange">Whether the classes are 0 for unchanged and 1 for changed.</param>
-    public static Assessment Of(ErrorMatrix matrix, bool isChange, RocCurve? roc, string referenceName)
+    public static Assessment Of(
+        ErrorMatrix matrix,
+        bool isChange,
+        RocCurve? roc,
+        string referenceName,
+        IReadOnlyDictionary<int, string>? names = null)
     {
         if (matrix.Overall is not { } overall)
         {
@@ -29,6 +38,11 @@ internal sealed record Assessment(Accuracy Accuracy, RocCurve? Roc, string Refer
             Classes = { classes.Select(value => Describe(matrix, value, classes)) },
             Change = isChange ? DescribeChange(matrix, roc) : null,
         };
+        foreach (var row in accuracy.Classes)
+        {
+            row.Name = names?.GetValueOrDefault(row.Value) ?? "";
+        }
+
         Set(matrix.Kappa, kappa => accuracy.Kappa = kappa);
         return new Assessment(accuracy, roc, referenceName);
     }
@@ -36,9 +50,9 @@ internal sealed record Assessment(Accuracy Accuracy, RocCurve? Roc, string Refer
     /// <summary>Writes matrix.csv.</summary>
     public Assessment Write(Run run)
     {
-        var rows = Accuracy.Classes.Select(row => $"{row.Value},{string.Join(',', row.Counts)}\n");
-        string head = string.Join(',', Accuracy.Classes.Select(row => row.Value));
-        File.WriteAllText(run.Outputs.PathOf("matrix.csv"), $"map/reference,{head}\n{string.Concat(rows)}");
+        static object Name(ClassAccuracy row) => row.Name.Length > 0 ? row.Name : row.Value;
+        var rows = Accuracy.Classes.Select(row => (object[])[Name(row), .. row.Counts.Cast<object>()]);
+        Csv.Write("matrix.csv", [["map/reference", .. Accuracy.Classes.Select(Name)], .. rows], run);
         return this;
     }
 
@@ -60,7 +74,7 @@ internal sealed record Assessment(Accuracy Accuracy, RocCurve? Roc, string Refer
     {
         string kappa = Accuracy.HasKappa ? $", kappa {Accuracy.Kappa:0.000}" : "";
         string f1 = Accuracy.Change is { HasF1: true } change ? $", F1 {change.F1:0.000}" : "";
-        string pixels = Words.Count(Accuracy.Pixels, "labelled pixel");
+        string pixels = Words.Count(Accuracy.Pixels, $"labelled {Item}");
         return $"Overall accuracy {Accuracy.Overall:0.0%}{kappa}{f1}, on {pixels}.";
     }
 

@@ -17,12 +17,13 @@ namespace ChangeGrpc.Engine.Decisions;
 internal interface IChangeScore : ITileTask<BandStack>;
 
 /// <summary>A tile of a change map with its intensity.</summary>
-internal sealed record DecidedTile(Plane<byte> Mask, Plane<float> Intensity) : IDisposable
+internal sealed record DecidedTile(Plane<byte> Mask, Plane<float> Intensity, Plane<byte>? Types = null) : IDisposable
 {
     public void Dispose()
     {
         Mask.Dispose();
         Intensity.Dispose();
+        Types?.Dispose();
     }
 }
 
@@ -30,6 +31,9 @@ internal sealed record DecidedTile(Plane<byte> Mask, Plane<float> Intensity) : I
 /// <param name="Cut">The intensity from which a pixel is changed.</param>
 internal sealed record Decision(IChangeScore Score, double Cut) : ITileTask<DecidedTile>
 {
+    /// <summary>What names the type of each changed pixel, if anything can.</summary>
+    public ChangeTypes? Types { get; init; }
+
     /// <summary>How the intensity is to be read, for the report.</summary>
     [JsonIgnore]
     public string Explanation { get; init; } = "";
@@ -42,7 +46,8 @@ internal sealed record Decision(IChangeScore Score, double Cut) : ITileTask<Deci
     {
         var intensity = Score.Run(window, reader)[0];
         Arithmetic.Coarsen(intensity.Span);
-        return new DecidedTile(ChangeMask.Cut(intensity, (float)Cut), intensity);
+        var mask = ChangeMask.Cut(intensity, (float)Cut);
+        return new DecidedTile(mask, intensity, Types?.Of(mask, reader));
     }
 
     public Fusion Describe() => new() { Threshold = Cut, Components = { (Score as FuzzyScore)?.Describe(Cut) ?? [] } };

@@ -2,6 +2,7 @@ using ChangeGrpc.Engine.Decisions;
 using ChangeGrpc.Engine.Inputs;
 using ChangeGrpc.Engine.Runs;
 using ChangeGrpc.Engine.Tiles;
+using ChangeGrpc.Engine.Pairs;
 using ChangeGrpc.Imaging.Classic;
 using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Radiometry;

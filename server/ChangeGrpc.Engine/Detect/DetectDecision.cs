@@ -3,6 +3,7 @@ using ChangeGrpc.Engine.Labels;
 using ChangeGrpc.Engine.Learning;
 using ChangeGrpc.Engine.Runs;
 using ChangeGrpc.Engine.Textures;
+using ChangeGrpc.Engine.Pairs;
 using ChangeGrpc.Imaging.Radiometry;
 using ChangeGrpc.Imaging.Textures;
 using ChangeGrpc.Protocol;

@@ -1,9 +1,9 @@
 using ChangeGrpc.Engine.Assess;
 using ChangeGrpc.Engine.Decisions;
 using ChangeGrpc.Engine.Hotspots;
-using ChangeGrpc.Engine.Inputs;
 using ChangeGrpc.Engine.Labels;
 using ChangeGrpc.Engine.Outputs;
+using ChangeGrpc.Engine.Pairs;
 using ChangeGrpc.Engine.Reports;
 using ChangeGrpc.Engine.Runs;
 using ChangeGrpc.V1;
@@ -15,27 +15,32 @@ internal static class DetectOperation
 {
     public static DetectSummary Execute(DetectRequest request, Run run)
     {
-        run.Begin("Opening the images", until: 0.04);
-        var pair = ImagePair.Open(request.Before, request.After, run);
+        var survey = PairSurvey.Prepare(
+            request.Before, request.After, request.BandSettings, request.Preparation, run, until: 0.07);
+        var pair = survey.Pair;
         var ground = new GroundArea(pair.Grid);
         var density = HotspotLayers.NewDensity(pair.Grid.Size, request.Hotspots);
         var reference = KnownChange.Open(
             request.Reference, request.ReferenceField, Unnamed.MarkChange, pair.Before, run);
         var training = KnownChange.Open(request.Training, request.ClassField, Unnamed.HaveClasses, pair.Before, run);
 
-        run.Begin("Matching brightness", until: 0.07);
-        var survey = PairSurvey.Fit(pair, request.Normalize, run);
         var rule = new ThresholdRule(request.Threshold, reference ?? training, pair.Grid.Size, run);
         var decision = new DetectDecision(request, survey, rule, run).Fit(training);
+        decision = decision with
+        {
+            Types = request.NameTypes
+                ? ChangeTypes.Find(survey, ground, request.IndexSettings, run, until: 0.35)
+                : null,
+        };
 
         run.Begin("Comparing the dates", until: 0.88);
         using var map = new ChangeMap(ground, decision.Cut, run);
-        using var polygons = new ChangePolygons(ground, run);
+        using var polygons = new ChangePolygons(ground, decision.Types is not null, run);
         foreach (var tile in run.Tiles(decision, pair.Grid.Size, planes: 5 * pair.BandNames.Count))
         {
             map.Add(tile);
-            polygons.Add(tile.Mask, tile.Intensity);
-            density.Add(tile.Mask);
+            polygons.Add(tile);
+            density.Add(tile.Mask, tile.Types);
         }
 
         map.Finish();
@@ -55,7 +60,8 @@ internal static class DetectOperation
             Hotspots = hotspots.Totals,
             Fusion = decision.Describe(),
             Learning = decision.Training?.Learning,
-            Bands = { survey.Describe() },
+            Prepared = survey.Describe(),
+            ByType = { polygons.Types },
             GreyRange = { survey.Grey.Low, survey.Grey.High },
             Accuracy = assessment?.Accuracy,
         };

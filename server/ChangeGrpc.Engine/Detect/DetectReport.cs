@@ -4,9 +4,9 @@ using ChangeGrpc.Engine.Hotspots;
 using ChangeGrpc.Engine.Inputs;
 using ChangeGrpc.Engine.Learning;
 using ChangeGrpc.Engine.Outputs;
+using ChangeGrpc.Engine.Pairs;
 using ChangeGrpc.Engine.Reports;
 using ChangeGrpc.Engine.Runs;
-using ChangeGrpc.Imaging.Radiometry;
 using ChangeGrpc.Imaging.Statistics;
 using ChangeGrpc.V1;
 
@@ -27,9 +27,8 @@ internal sealed class DetectReport(PairSurvey survey, GroundArea ground, Run run
         ScoreHistogram histogram,
         Assessment? assessment)
     {
-        var pair = survey.Pair;
         var view = View.Of(ground.Grid.Bounds, MapFigure.LongestSide);
-        var (before, after) = Photographs(view);
+        var (before, after) = PairSections.Photographs(survey, view, run);
         ReportPage.Write(
             run,
             summary.Headline,
@@ -41,46 +40,31 @@ internal sealed class DetectReport(PairSurvey survey, GroundArea ground, Run run
             ReportPage.Section(
                 "Where",
                 MapFigure.Swipe(view, before, after, Pictures.Overlay(change, view, run), hotspots.Ranked, ground)),
+            ChangeSections.Types(summary.ByType, ground),
             HotspotSection.Of(hotspots, ground, Html.Join(hotspots.Ranked.Take(Chips).Select(Chip))),
             assessment is null ? default : AccuracySection.Of(assessment),
             ChangeSections.Decision(summary.Fusion, decision.Explanation, histogram),
             LearningSection.Of(decision.Training),
-            ReportPage.Provenance(
-                ground,
-                ("Before", pair.Before.File.Name),
-                ("After", pair.After.File.Name),
-                ("Bands", string.Join(", ", pair.BandNames))));
+            PairSections.Provenance(survey, ground));
     }
 
     private Html Chip(RankedHotspot hotspot)
     {
         var view = View.Of(hotspot.Surroundings(ground.Grid.Size), ChipSide);
-        var (before, after) = Photographs(view);
+        var (before, after) = PairSections.Photographs(survey, view, run);
         var overlay = Pictures.Overlay(change, view, run);
         var found = hotspot.Message;
+        string type = found.Type.Length > 0 ? $": {found.Type}" : "";
         return Html.Of($"""
             <figure class="chip">
               <figcaption><b>{found.Rank}</b>
-                {ground.Format(found.ChangedArea)} changed, {Words.Share(found.Density)} of the hot spot</figcaption>
+                {ground.Format(found.ChangedArea)} changed, {Words.Share(found.Density)} of the hot spot{type}
+              </figcaption>
               <div><img src="{before}" alt="Hot spot {found.Rank} before"><span>Before</span></div>
               <div><img src="{after}" alt="Hot spot {found.Rank} after"><span>After</span></div>
               <div><img src="{after}" alt=""><img class="over" src="{overlay}" alt="Its change">
                 <span>Change</span></div>
             </figure>
             """);
-    }
-
-    /// <summary>Both dates with one stretch, so that they look as alike as they were found to be.</summary>
-    private (string Before, string After) Photographs(View view)
-    {
-        int[] shown = Pictures.BandsToShow(survey.Pair.Before);
-        string Photograph(RasterSource date, IReadOnlyList<LinearMap> maps) => Pictures.Photograph(
-            date.AsBrightness ? date : date with { Bands = [.. shown.Select(band => date.Bands[band])] },
-            [.. shown.Select(band => maps[band].Unapply(survey.Stretches[band]))],
-            view,
-            run);
-        return (
-            Photograph(survey.Pair.Before, survey.Normalization.Before),
-            Photograph(survey.Pair.After, survey.Normalization.After));
     }
 }

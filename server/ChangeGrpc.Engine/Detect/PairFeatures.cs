@@ -1,5 +1,6 @@
 using ChangeGrpc.Engine.Inputs;
 using ChangeGrpc.Engine.Learning;
+using ChangeGrpc.Engine.Pairs;
 using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Textures;
 
@@ -25,11 +26,7 @@ internal sealed record PairFeatures(PairSurvey Survey, IReadOnlyList<ITexture> T
     ];
 
     public static PairFeatures Of(PairSurvey survey, IEnumerable<ITexture> textures) =>
-        new(
-            survey,
-            [.. textures.Select(texture => texture is StationaryHaar haar
-                ? new WaveletContext(haar.Levels, haar.AlongBands)
-                : texture)]);
+        new(survey, [.. textures.Select(WaveletContext.ForLearning)]);
 
     public IEnumerable<Plane<float>> Compute(Rectangle window, SourceReader reader)
     {

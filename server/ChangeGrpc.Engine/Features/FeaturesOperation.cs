@@ -68,7 +68,8 @@ internal static class FeaturesOperation
 
     private static RasterSource Open(FeaturesRequest request, Run run)
     {
-        var image = Rasters.OpenImage(run.Locate(request.Image), run);
+        var image = Imagery.Open(
+            [request.Image, .. request.ImageFile], [], Sensor.Unspecified, request.KeepBlack, run);
         if (request.Band > image.Bands.Count)
         {
             throw new InvalidInputException(
@@ -82,12 +83,6 @@ internal static class FeaturesOperation
 
     private static GreyScale GreyRange(FeaturesRequest request, RasterSource image, Run run)
     {
-        if (request.Range is not ([] or [_, _]) || (request.Range is [var low, var high] && low >= high))
-        {
-            throw new InvalidInputException(
-                Reasons.InvalidOption, "range must be two numbers, the lower first, such as 0,255.", "range");
-        }
-
         // With the range given, the first valid pixel tells all that is needed.
         var reading = new ReadTask([image with { AsBrightness = true }]);
         float[] brightness = SceneSample.Collect(
@@ -97,8 +92,6 @@ internal static class FeaturesOperation
             throw new InvalidInputException(Reasons.NoData, $"{image} is all nodata.");
         }
 
-        return request.Range.Count == 0
-            ? GreyScale.Fit(brightness)
-            : new GreyScale(request.Range[0], request.Range[1]);
+        return TextureCatalog.GreyRange(request.Range, brightness);
     }
 }

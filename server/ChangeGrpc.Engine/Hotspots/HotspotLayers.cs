@@ -14,7 +14,7 @@ internal sealed record HotspotLayers(IReadOnlyList<RankedHotspot> Ranked, Hotspo
 {
     private const string RasterFile = "hotspots.tif";
     private const string VectorFile = "hotspots.gpkg";
-    private const long MostPatches = 100_000_000;
+    private const long MostPatches = 25_000_000;
 
     private static readonly double[] Grades = [0.1, 0.2, 0.35, 0.5, 1];
 
@@ -102,7 +102,7 @@ internal sealed record HotspotLayers(IReadOnlyList<RankedHotspot> Ranked, Hotspo
         [
             new("rank", FieldKind.Whole32), new($"area_{ground.Unit}", FieldKind.Real),
             new($"changed_{ground.Unit}", FieldKind.Real),
-            new("density", FieldKind.Real), new("peak_density", FieldKind.Real),
+            new("density", FieldKind.Real), new("peak_density", FieldKind.Real), new("type", FieldKind.Text),
         ];
         using var layer = new GeoPackage(run.Outputs.PathOf(VectorFile), "hotspots", ground.Grid.Crs, fields);
         foreach (var hotspot in hotspots)
@@ -113,7 +113,8 @@ internal sealed record HotspotLayers(IReadOnlyList<RankedHotspot> Ranked, Hotspo
                 hotspot.Area,
                 hotspot.ChangedArea,
                 hotspot.Density,
-                hotspot.PeakDensity);
+                hotspot.PeakDensity,
+                hotspot.Type is "" ? null : hotspot.Type);
         }
 
         LegendEntry[] grades =

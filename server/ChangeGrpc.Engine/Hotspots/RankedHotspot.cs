@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using ChangeGrpc.Engine.Detect;
 using ChangeGrpc.Engine.Outputs;
 using ChangeGrpc.Imaging.Regions;
 using ChangeGrpc.V1;
@@ -17,6 +18,7 @@ internal sealed record RankedHotspot(Hotspot Message, List<List<Point>> Rings, P
     public static RankedHotspot Of(List<PixelRun> region, ChangeDensity density, GroundArea ground)
     {
         var message = new Hotspot { PeakDensity = region.Max(cells => cells.Peak), AreaUnit = ground.Unit };
+        var votes = default(TypeVotes);
         (long valid, long changed, int most, Point peak) = (0, 0, -1, default);
         foreach (var cell in region.SelectMany(
             cells => Enumerable.Range(cells.Left, cells.Length).Select(x => new Point(x, cells.Y))))
@@ -26,7 +28,7 @@ internal sealed record RankedHotspot(Hotspot Message, List<List<Point>> Rings, P
             double pixelArea = ground.At(pixels.X + pixels.Width / 2.0, pixels.Y + pixels.Height / 2.0);
             message.Area += pixelArea * pixels.Width * pixels.Height;
             message.ChangedArea += pixelArea * counts.Changed;
-            (valid, changed) = (valid + counts.Valid, changed + counts.Changed);
+            (valid, changed, votes) = (valid + counts.Valid, changed + counts.Changed, votes + density.Votes(cell));
             (most, peak) = counts.Changed > most ? (counts.Changed, pixels.Location + pixels.Size / 2) : (most, peak);
         }
 
@@ -35,6 +37,7 @@ internal sealed record RankedHotspot(Hotspot Message, List<List<Point>> Rings, P
             new Point(
                 Math.Min(corner.X * density.Cell, scene.Width), Math.Min(corner.Y * density.Cell, scene.Height))));
         message.Density = (double)changed / valid;
+        message.Type = votes == default ? "" : ChangeTypes.Name(votes.Winner);
         message.Wkb = ByteString.CopyFrom(Wkb.Polygon(rings, ground.Grid.Placement));
         return new RankedHotspot(message, rings, peak);
     }

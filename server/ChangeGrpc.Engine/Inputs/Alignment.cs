@@ -1,3 +1,4 @@
+using System.Numerics;
 using ChangeGrpc.Engine.Reports;
 using ChangeGrpc.Engine.Runs;
 using ChangeGrpc.Gdal;
@@ -10,13 +11,19 @@ internal enum Resampling
 {
     Bilinear,
     Near,
+    Cubic,
 }
 
 /// <summary>Puts rasters on one grid. Those whose pixels coincide are read in place; others are warped once.</summary>
 internal static class Alignment
 {
     /// <summary>The sources on the first one's grid, cut to what all of them cover.</summary>
-    public static RasterSource[] Together(IReadOnlyList<RasterSource> sources, Run run)
+    /// <param name="quietly">Whether other grids are to be expected, and not worth a warning.</param>
+    public static RasterSource[] Together(
+        IReadOnlyList<RasterSource> sources,
+        Run run,
+        Resampling resampling = Resampling.Bilinear,
+        bool quietly = false)
     {
         var first = sources[0];
         var window = first.Grid.Bounds;
@@ -31,7 +38,7 @@ internal static class Alignment
         }
 
         double share = (double)window.Width * window.Height / first.Grid.Width / first.Grid.Height;
-        if (share < 0.99)
+        if (share < 0.99 && !quietly)
         {
             run.Warn(
                 "CUT_TO_OVERLAP",
@@ -40,12 +47,30 @@ internal static class Alignment
         }
 
         var grid = first.Grid.Crop(window);
-        var inPlace = first.Extent with { X = -window.X, Y = -window.Y };
-        return
-        [
-            first with { Grid = grid, Extent = inPlace },
-            .. sources.Skip(1).Select(other => Onto(grid, other, Resampling.Bilinear, run)),
-        ];
+        return [Cut(first, window), .. sources.Skip(1).Select(other => Onto(grid, other, resampling, run, quietly))];
+    }
+
+    /// <summary>Resamples a plain source so that what lies at each of some places comes to lie at another.</summary>
+    /// <param name="moves">Four for an affine map, or more for a thin-plate spline; in pixels.</param>
+    public static RasterSource Displace(
+        RasterSource source, IReadOnlyList<(Vector2 From, Vector2 To)> moves, Resampling resampling, Run run)
+    {
+        var tied = new DataFile(run.Outputs.ScratchPath(".vrt"), source.File.Name, Trusted: true);
+        using (var dataset = Rasters.OpenDataset(source.File))
+        {
+            var points = moves.SelectMany(
+                move => (string[])["-gcp", $"{move.From.X}", $"{move.From.Y}", $"{move.To.X}", $"{-move.To.Y}"]);
+            Conversions.Translate(dataset, tied.Path, ["-of", "VRT", .. points], run.Advance);
+        }
+
+        var pixels = source.Grid with { Transform = Affine.PixelSpace, Crs = null };
+        string[] method = moves.Count > 4 ? ["-tps"] : ["-order", "1"];
+        return Warp(
+            pixels,
+            source with { File = tied, Grid = pixels },
+            resampling,
+            [.. method, "-wo", "XSCALE=1", "-wo", "YSCALE=1"],
+            run) with { Grid = source.Grid };
     }
 
     /// <summary>The part of the first source that the other covers.</summary>
@@ -85,12 +110,33 @@ internal static class Alignment
     }
 
     /// <summary>The source on a grid that it overlaps.</summary>
-    public static RasterSource Onto(RasterGrid grid, RasterSource source, Resampling resampling, Run run) =>
-        (grid.Transform is null ? Point.Empty : Footprints.Offset(grid, source.Grid)) is { } offset
-            ? source with { Grid = grid, Extent = new Rectangle(offset, source.Grid.Size) }
-            : Warp(grid, source, source.Bands[0].Lookup is null ? resampling : Resampling.Near, run);
+    public static RasterSource Onto(
+        RasterGrid grid, RasterSource source, Resampling resampling, Run run, bool quietly = false)
+    {
+        if ((grid.Transform is null ? Point.Empty : Footprints.Offset(grid, source.Grid)) is { } offset)
+        {
+            return source with { Grid = grid, Extent = new Rectangle(offset, source.Grid.Size) };
+        }
 
-    private static RasterSource Warp(RasterGrid grid, RasterSource source, Resampling resampling, Run run)
+        if (!quietly)
+        {
+            run.Warn("RESAMPLED", $"{source} is on another grid, and was resampled to that of the first input.");
+        }
+
+        // GDAL knows nothing of a palette's colours or of a black collar, and would blend them into their neighbours.
+        bool isPlain = !source.BlackIsNodata && source.Bands[0].Lookup is null;
+        return Warp(grid, isPlain ? source : Staging.Stack(new ReadTask([source]), source, run), resampling, [], run);
+    }
+
+    private static RasterSource Cut(RasterSource source, Rectangle window) => source with
+    {
+        Grid = source.Grid.Crop(window),
+        Extent = source.Extent with { X = source.Extent.X - window.X, Y = source.Extent.Y - window.Y },
+        Masks = [.. source.Masks.Select(mask => mask with { Marks = Cut(mask.Marks, window) })],
+    };
+
+    private static RasterSource Warp(
+        RasterGrid grid, RasterSource source, Resampling resampling, string[] more, Run run)
     {
         var warped = source.File with { Path = run.Outputs.ScratchPath(".tif"), Trusted = false };
         using var dataset = Rasters.OpenDataset(source.File);
@@ -102,15 +148,15 @@ internal static class Alignment
         [
             "-r", $"{resampling}".ToLowerInvariant(), "-ovr", "NONE",
             source.AlphaBand is null ? "-nosrcalpha" : "-srcalpha",
-            "-wo", "INIT_DEST=NO_DATA", "-wo", $"NUM_THREADS={run.Threads}",
+            "-wo", "INIT_DEST=NO_DATA", "-wo", $"NUM_THREADS={run.Threads}", .. more,
         ];
         Rasters.Reading(source.File, () => Conversions.Warp(dataset, target, arguments, run.Advance));
         target.Finish();
-        run.Warn("RESAMPLED", $"{source} is on another grid, and was resampled to that of the first input.");
         return new RasterSource(
             warped, grid, grid.Bounds, [.. source.Bands.Select(band => band with { NoData = float.NaN })])
         {
             AsBrightness = source.AsBrightness,
+            ClassNames = source.ClassNames,
         };
     }
 }

@@ -1,3 +1,4 @@
+using ChangeGrpc.Engine.Labels;
 using ChangeGrpc.Engine.Runs;
 using ChangeGrpc.Gdal;
 using ChangeGrpc.V1;
@@ -13,7 +14,7 @@ public static class PortableFile
     public static string Of(
         DataFile file, ICollection<FileKind> kinds, OutputFolder scratch, CancellationToken cancellation)
     {
-        if (kinds.Contains(FileKind.Model))
+        if (kinds.Contains(FileKind.Model) || (kinds.Contains(FileKind.Vector) && CsvPoints.Is(file)))
         {
             return File.Exists(file.Path) ? file.Path : throw Rasters.Missing(file);
         }

@@ -115,12 +115,23 @@ internal static class Rasters
         bool hasAlpha = info.Bands.Count > 1 && last.Color == BandColor.Alpha;
 
         // Files with more bands than red, green, blue and one more carry those tags by default, whatever they hold.
-        SourceBand[] bands = [.. info.Bands.Select(band => new SourceBand(
-            band.Number,
-            band.Description.Trim(),
-            info.Bands.Count <= 4 ? band.Color : BandColor.Undefined,
-            (float)(band.NoData ?? double.NaN)))];
-        var source = new RasterSource(file, grid, grid.Bounds, bands) { HasMask = info.HasMask };
+        SourceBand Describe(BandInfo band) =>
+            new(
+                band.Number,
+                band.Description.Trim(),
+                info.Bands.Count <= 4 ? band.Color : BandColor.Undefined,
+                (float)(band.NoData ?? double.NaN))
+            {
+                Scale = band.Scale,
+                Offset = band.Offset,
+            };
+        var bands = BandRoles.FromWavelengths(
+            [.. info.Bands.Select(Describe)], [.. info.Bands.Select(band => band.Nanometres)]);
+        var source = new RasterSource(file, grid, grid.Bounds, bands)
+        {
+            HasMask = info.HasMask,
+            ClassNames = info.Bands[0].ClassNames,
+        };
         if (SlowToSeek.Contains(info.Driver) && (long)grid.Width * grid.Height > MostPixelsToDecodeInPlace)
         {
             source = source with { File = Decode(dataset, file, run) };
@@ -156,6 +167,15 @@ internal static class Rasters
                 Reasons.LimitExceeded,
                 $"'{file.Name}' is {info.Grid.Width:N0} x {info.Grid.Height:N0} px; "
                 + $"the limit is {LongestSide:N0} px a side.");
+        }
+
+        // GDAL reads the missing end of a raw file as zeros.
+        if (info.Driver == "ENVI" && new FileInfo(file.Path) is { Exists: true, Extension: not ".gz" } raw
+            && raw.Length < info.RawSize)
+        {
+            throw new InvalidInputException(
+                Reasons.FileUnreadable,
+                $"'{file.Name}' is truncated: it has {raw.Length:N0} of its {info.RawSize:N0} bytes.");
         }
 
         return info.IsComplex

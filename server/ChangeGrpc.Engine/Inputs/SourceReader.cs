@@ -38,6 +38,19 @@ internal sealed class SourceReader : IDisposable
             }
         }
 
+        foreach (var (marks, keepsMarked) in source.Masks)
+        {
+            using var marked = Read(marks, window);
+            Nodata.Mark(marked[0].Span, 0);
+            if (!keepsMarked)
+            {
+                Arithmetic.Validity(marked[0].Span, marked[0].Span);
+                Nodata.Mark(marked[0].Span, 1);
+            }
+
+            Nodata.Share([marked[0], .. bands]);
+        }
+
         if (!source.AsBrightness)
         {
             return bands;
@@ -68,10 +81,7 @@ internal sealed class SourceReader : IDisposable
             Nodata.Mark(plane.Span, band.NoData);
             if (band.Lookup is { } lookup)
             {
-                foreach (ref float code in plane.Span)
-                {
-                    code = code >= 0 && code < lookup.Length ? lookup[(int)code] : float.NaN;
-                }
+                Codes.Translate(plane.Span, lookup);
             }
         }
 
@@ -83,6 +93,13 @@ internal sealed class SourceReader : IDisposable
         if (source.HasMask)
         {
             Mask(bands[0], present, mask => dataset.ReadMask(inFile, mask.Span, mask.Width));
+        }
+
+        if (source.BlackIsNodata)
+        {
+            using var light = bands.Length();
+            Nodata.Mark(light.Span, 0);
+            Nodata.Copy(light, bands[0]);
         }
 
         Nodata.Share(bands);

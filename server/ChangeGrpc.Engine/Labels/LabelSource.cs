@@ -1,3 +1,4 @@
+using System.Text.Json;
 using ChangeGrpc.Engine.Inputs;
 using ChangeGrpc.Engine.Runs;
 using ChangeGrpc.Gdal;
@@ -7,7 +8,7 @@ namespace ChangeGrpc.Engine.Labels;
 /// <summary>What the features of a vector layer stand for when no class field is named.</summary>
 internal enum Unnamed
 {
-    /// <summary>They mark change, and all other ground is unchanged.</summary>
+    /// <summary>Polygons are 1, such as change, and all other ground is 0. Points have classes.</summary>
     MarkChange,
 
     /// <summary>Their classes are in the field that is evidently for that.</summary>
@@ -18,12 +19,35 @@ internal enum Unnamed
 /// <param name="Names">The name of each code, if the classes were given as text.</param>
 internal sealed record LabelSource(RasterSource Codes, IReadOnlyDictionary<int, string> Names)
 {
+    /// <summary>Whether they were given as points.</summary>
+    public bool ArePoints { get; init; }
+
     public static LabelSource Open(DataFile file, string classField, Unnamed unnamed, RasterSource map, Run run)
     {
+        var labels = new VectorLabels(file, map.Grid, run);
+        if (CsvPoints.Is(file))
+        {
+            return labels.Burn(CsvPoints.Read(file), classField);
+        }
+
         using var vectors = VectorDataset.TryOpen(file);
-        return vectors is null
-            ? new LabelSource(OpenRaster(file, map, run), new Dictionary<int, string>())
-            : new VectorLabels(file, map.Grid, run).Burn(vectors, classField, unnamed);
+        return vectors is null ? Of(OpenRaster(file, map, run)) : labels.Burn(vectors, classField, unnamed);
+    }
+
+    /// <summary>A map of classes, with the names that it holds if it is one of ours.</summary>
+    public static LabelSource Of(RasterSource map)
+    {
+        try
+        {
+            var names = JsonSerializer.Deserialize<Dictionary<int, string?>>(
+                map.ClassNames.Length > 0 ? map.ClassNames : "{}") ?? [];
+            return new LabelSource(map, names.ToDictionary(name => name.Key, name => name.Value ?? $"{name.Key}"));
+        }
+        catch (JsonException)
+        {
+            // Another program's item of the same name.
+            return new LabelSource(map, new Dictionary<int, string>());
+        }
     }
 
     public string NameOf(int code) => Names.GetValueOrDefault(code, $"{code}");

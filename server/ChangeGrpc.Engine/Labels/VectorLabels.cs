@@ -1,4 +1,5 @@
 using ChangeGrpc.Engine.Inputs;
+using ChangeGrpc.Engine.Outputs;
 using ChangeGrpc.Engine.Runs;
 using ChangeGrpc.Gdal;
 using ChangeGrpc.Protocol;
@@ -10,19 +11,75 @@ namespace ChangeGrpc.Engine.Labels;
 /// </summary>
 internal sealed class VectorLabels(DataFile file, RasterGrid grid, Run run)
 {
+    private const int MostZones = 1_000_000;
+
     private static readonly string[] UsualFields =
         ["class", "label", "change", "changed", "classname", "class_name", "type"];
 
     public LabelSource Burn(VectorDataset vectors, string classField, Unnamed unnamed)
     {
         var layer = FirstLayer(vectors);
-        int? field = classField.Length == 0 && unnamed == Unnamed.MarkChange
-            ? null
-            : FindField([.. layer.Fields.Select(known => known.Name)], classField);
-        return Burn(Read(vectors, layer, field), hasClasses: field is not null);
+        var marks = classField.Length == 0 && unnamed == Unnamed.MarkChange ? Read(vectors, layer, null) : null;
+        return marks is not null && !ArePoints(marks)
+            ? Burn(marks, hasClasses: false)
+            : Burn(
+                Read(vectors, layer, FindField([.. layer.Fields.Select(known => known.Name)], classField)),
+                hasClasses: true);
     }
 
-    public LayerInfo FirstLayer(VectorDataset vectors)
+    /// <summary>Points in the grid's coordinates, or in WGS 84 if their columns are longitude and latitude.</summary>
+    public LabelSource Burn(CsvPoints table, string classField)
+    {
+        int field = FindField(table.Fields, classField);
+        (double X, double Y)[] places = [.. table.Rows.Select(row => row.Place ?? (double.NaN, double.NaN))];
+        if (table.AreDegrees && grid.Crs is not null && places.Length > 0)
+        {
+            using var degrees = Crs.Parse("EPSG:4326");
+            using var own = Crs.Parse(grid.Crs);
+            Rasters.Reading(file, () => places = degrees.Transform(places, own));
+        }
+
+        return Burn(
+            [.. places.Zip(
+                table.Rows,
+                (place, row) => new VectorFeature(
+                    double.IsFinite(place.X) ? Wkb.Point(place) : null, [place], row.Values[field], false))],
+            hasClasses: true);
+    }
+
+    /// <summary>
+    /// A raster of zones counted from 1, with 0 outside them, and their names. Equal names are one zone.
+    /// </summary>
+    public (RasterSource? Zones, IReadOnlyList<string> Names) Zones(string nameField)
+    {
+        using var vectors = VectorDataset.TryOpen(file) ?? throw (Path.Exists(file.Path)
+            ? new InvalidInputException(
+                Reasons.FileUnreadable, $"'{file.Name}' is not a vector layer that can be opened.", "zones")
+            : Rasters.Missing(file));
+        var layer = FirstLayer(vectors);
+        int? field = nameField.Length > 0
+            ? FindField([.. layer.Fields.Select(known => known.Name)], nameField, "zone_field")
+            : null;
+        var zones = Read(vectors, layer, field).Index()
+            .Where(zone => IsOnGrid(zone.Item))
+            .GroupBy(zone => zone.Item.Value?.Trim() ?? $"{zone.Index + 1}", zone => zone.Item.Wkb!)
+            .ToArray();
+        return zones.Length is > 0 and <= MostZones
+            ? (
+                Rasterize(
+                    [.. zones.SelectMany((zone, place) => zone.Select(wkb => (wkb, place + 1.0)))], nodata: null),
+                [.. zones.Select(zone => zone.Key)])
+            : throw new InvalidInputException(
+                Reasons.UnsuitableData,
+                $"{zones.Length:N0} zones of '{file.Name}' lie on the images; there must be from 1 to {MostZones:N0}.",
+                "zones");
+    }
+
+    private static bool ArePoints(List<VectorFeature> features) =>
+        features.Any(feature => feature.Wkb is not null)
+            && features.All(feature => feature.Wkb is null || Wkb.IsPoint(feature.Wkb));
+
+    private LayerInfo FirstLayer(VectorDataset vectors)
     {
         var layers = vectors.Layers;
         if (layers.Count > 1)
@@ -34,7 +91,7 @@ internal sealed class VectorLabels(DataFile file, RasterGrid grid, Run run)
         return layers[0];
     }
 
-    public List<VectorFeature> Read(VectorDataset vectors, LayerInfo layer, int? field)
+    private List<VectorFeature> Read(VectorDataset vectors, LayerInfo layer, int? field)
     {
         List<VectorFeature> features = [];
         Rasters.Reading(file, () => features = vectors.Read(layer, field, grid.Crs));
@@ -44,7 +101,7 @@ internal sealed class VectorLabels(DataFile file, RasterGrid grid, Run run)
     /// <summary>
     /// The place of a field by its name in any case; with no name, of the one that is evidently the class.
     /// </summary>
-    public int FindField(string[] fields, string name, string option = "class_field")
+    private int FindField(string[] fields, string name, string option = "class_field")
     {
         int Find(string wanted) =>
             Array.FindIndex(fields, field => field.Trim().Equals(wanted, StringComparison.OrdinalIgnoreCase));
@@ -61,7 +118,7 @@ internal sealed class VectorLabels(DataFile file, RasterGrid grid, Run run)
     }
 
     /// <param name="hasClasses">False if the features are 1 and all other ground is 0.</param>
-    public LabelSource Burn(List<VectorFeature> features, bool hasClasses)
+    private LabelSource Burn(List<VectorFeature> features, bool hasClasses)
     {
         (string Fault, Predicate<VectorFeature> Has)[] faults =
         [
@@ -106,11 +163,13 @@ internal sealed class VectorLabels(DataFile file, RasterGrid grid, Run run)
 
         var shapes = features.ConvertAll(
             feature => (feature.Wkb!, hasClasses ? classes.Code(feature.Value)!.Value : 1.0));
-        return new LabelSource(Rasterize(shapes, nodata: hasClasses ? double.NaN : null), classes.Names);
+        return new LabelSource(
+            Rasterize(shapes, nodata: hasClasses ? double.NaN : null),
+            classes.Names) { ArePoints = ArePoints(features) };
     }
 
     /// <param name="nodata">What other ground is; zero if null.</param>
-    public RasterSource Rasterize(IReadOnlyList<(byte[] Wkb, double Value)> shapes, double? nodata)
+    private RasterSource Rasterize(IReadOnlyList<(byte[] Wkb, double Value)> shapes, double? nodata)
     {
         var burnt = file with { Path = run.Outputs.ScratchPath(".tif"), Trusted = false };
         using var target = new GeoTiff(

@@ -18,9 +18,7 @@ internal sealed record ForestScore(IFeatures Features, IReadOnlyList<GreyScale> 
     public BandStack Run(Rectangle window, SourceReader reader)
     {
         using var levels = new FeatureLevels(Features, Scales, Rectangle.Inflate(window, 1, 1), reader);
-        using var scores = Forest.Score(levels.Planes);
-        Nodata.Copy(levels.Mask, scores);
-        return new BandStack([Smoothing.Binomial(scores)]);
+        return new BandStack([levels.SmoothScore(Forest)]);
     }
 }
 
@@ -45,7 +43,7 @@ internal sealed class ChangeForest(Model wanted, Func<Model, IFeatures> features
     private Decision Apply(InputFile file)
     {
         run.Begin("Reading the model", until: 0.13);
-        var stored = ModelFile.Read(run.Locate(file), wanted, run);
+        var stored = ModelFile.Read(run.Locate(file), new Model(wanted) { Operation = run.Operation.Name });
         var source = stored.Check(features(stored.Model));
         return Decide(new ForestScore(source, stored.Scales, stored.Forests(1)[0]), stored.Model.Threshold);
     }
@@ -71,8 +69,8 @@ internal sealed class ChangeForest(Model wanted, Func<Model, IFeatures> features
         var decision = Decide(
             new ForestScore(source, trained.Scales, trained.Forests[0]), BestCut(roc, odds));
 
-        var model = ModelFile.Describe(wanted, source, trained.Scales, trained.Forests, run);
-        model.Threshold = decision.Cut;
+        var model = ModelFile.Describe(wanted, source, trained.Scales, trained.Forests);
+        (model.Operation, model.Threshold) = (run.Operation.Name, decision.Cut);
         ModelFile.Write(model, run);
 
         var matrix = sample.Matrix([0, 1], item => trained.HeldOut[0][item] >= decision.Cut ? 1 : 0);

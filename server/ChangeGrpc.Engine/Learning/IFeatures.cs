@@ -2,6 +2,8 @@ using System.Text.Json.Serialization;
 using ChangeGrpc.Engine.Detect;
 using ChangeGrpc.Engine.Fuse;
 using ChangeGrpc.Engine.Inputs;
+using ChangeGrpc.Engine.Landcover;
+using ChangeGrpc.Imaging.Learning;
 using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Radiometry;
 
@@ -10,6 +12,7 @@ namespace ChangeGrpc.Engine.Learning;
 /// <summary>What a classifier is given of each pixel.</summary>
 [JsonDerivedType(typeof(PairFeatures), "pair")]
 [JsonDerivedType(typeof(FileComponents), "files")]
+[JsonDerivedType(typeof(ImageFeatures), "image")]
 internal interface IFeatures
 {
     /// <summary>Each feature's name, with the texture or file that its importance counts for.</summary>
@@ -40,6 +43,16 @@ internal sealed class FeatureLevels : IDisposable
 
     /// <summary>NaN at nodata.</summary>
     public Plane<float> Mask { get; }
+
+    /// <summary>
+    /// A forest's score smoothed over 3 x 3 pixels, and so a pixel smaller all round; NaN at nodata.
+    /// </summary>
+    public Plane<float> SmoothScore(Forest forest)
+    {
+        using var scores = forest.Score(Planes);
+        Nodata.Copy(Mask, scores);
+        return Smoothing.Binomial(scores);
+    }
 
     public void Dispose()
     {

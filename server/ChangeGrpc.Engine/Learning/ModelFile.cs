@@ -33,14 +33,15 @@ internal sealed class ModelFile(Model model, string name)
         Model start,
         IFeatures features,
         IEnumerable<GreyScale> scales,
-        IEnumerable<Forest> forests,
-        Run run) => new(start)
+        IEnumerable<Forest> forests) => new(start)
     {
         FormatVersion = FormatVersion,
-        Operation = run.Operation.Name,
         Features = { features.Names.Zip(scales, Describe) },
         Forests = { forests.Select(forest => new ModelForest { Trees = { forest.Trees.Select(Describe) } }) },
     };
+
+    public static TextureSettings WithDefaults(TextureSettings settings) =>
+        AsRequest(new Model { TextureSettings = settings }).TextureSettings;
 
     public static void Write(Model model, Run run, string file = FileName) =>
         File.WriteAllText(
@@ -48,12 +49,12 @@ internal sealed class ModelFile(Model model, string name)
             new JsonFormatter(JsonFormatter.Settings.Default.WithPreserveProtoFieldNames(true)).Format(model) + "\n");
 
     /// <param name="wanted">
-    /// The bands of this run, and its textures and settings, which count if they are not the defaults.
+    /// The operation and bands of this run, and its textures and settings, which count if they are not the defaults.
     /// </param>
-    public static ModelFile Read(DataFile file, Model wanted, Run run)
+    public static ModelFile Read(DataFile file, Model wanted)
     {
         var stored = new ModelFile(Parse(file), file.Name);
-        stored.CheckAgainst(wanted, run.Operation.Name);
+        stored.CheckAgainst(wanted);
         return stored;
     }
 
@@ -97,11 +98,11 @@ internal sealed class ModelFile(Model model, string name)
         }
     }
 
-    private void CheckAgainst(Model wanted, string operation)
+    private void CheckAgainst(Model wanted)
     {
-        if (model.Operation != operation)
+        if (model.Operation != wanted.Operation)
         {
-            throw Refusal($"was trained by {model.Operation}, and {operation} cannot apply it");
+            throw Refusal($"was trained by {model.Operation}, and {wanted.Operation} cannot apply it");
         }
 
         static string List(IEnumerable<string> bands) =>
@@ -129,21 +130,11 @@ internal sealed class ModelFile(Model model, string name)
     /// </summary>
     private void CheckSettings(Model wanted)
     {
-        var file = new InputFile { Path = name };
-        DetectRequest AsRequest(Model? from) =>
-            new()
-            {
-                Before = file,
-                After = file,
-                Textures = { from?.Textures ?? [] },
-                TextureSettings = from?.TextureSettings,
-            };
-        var detect = OperationDeclaration.Of(AsRequest(null));
-        var (usual, asked) = (detect.Complete(AsRequest(null)), detect.Complete(AsRequest(wanted)));
+        var (usual, asked) = (AsRequest(new Model()), AsRequest(wanted));
         DetectRequest trained;
         try
         {
-            trained = (DetectRequest)detect.Complete(AsRequest(model));
+            trained = AsRequest(model);
         }
         catch (InvalidInputException failure)
         {
@@ -151,7 +142,7 @@ internal sealed class ModelFile(Model model, string name)
         }
 
         model.TextureSettings = trained.TextureSettings;
-        foreach (var parameter in detect.Parameters)
+        foreach (var parameter in OperationDeclaration.Of(asked).Parameters)
         {
             var values = parameter.Values(asked);
             if (!values.SequenceEqual(parameter.Values(usual)) && !values.SequenceEqual(parameter.Values(trained)))
@@ -165,6 +156,20 @@ internal sealed class ModelFile(Model model, string name)
         {
             throw Refusal("is damaged: it has no textures");
         }
+    }
+
+    /// <summary>A request of detect, which declares the defaults and limits of a model's textures.</summary>
+    private static DetectRequest AsRequest(Model model)
+    {
+        var file = new InputFile { Path = FileName };
+        var request = new DetectRequest
+        {
+            Before = file,
+            After = file,
+            Textures = { model.Textures },
+            TextureSettings = model.TextureSettings,
+        };
+        return (DetectRequest)OperationDeclaration.Of(request).Complete(request);
     }
 
     private static ModelFeature Describe((string Group, string Name) feature, GreyScale scale) =>

@@ -3,6 +3,18 @@ namespace ChangeGrpc.Engine.Outputs;
 /// <summary>The colours that layers and reports share.</summary>
 internal static class Palette
 {
+    private static readonly int[] Distinct =
+    [
+        0xE69F00, 0x56B4E9, 0x009E73, 0xF0E442, 0x0072B2, 0xD55E00, 0xCC79A7, 0x882255, 0x999933, 0x44AA99, 0x332288,
+        0xAA4499,
+    ];
+
+    private static readonly (string Words, int Rgb)[] Usual =
+    [
+        ("water", 0x2B6BE6), ("forest wood", 0x1E6B33), ("grass vegetation", 0x7CC45A), ("crop field agri", 0xE8D26A),
+        ("building built urban", 0xD7301F), ("road", 0x6B6B6B), ("bare soil", 0xB98E5E),
+    ];
+
     /// <summary>Magenta, which no ground has, and which stands out from green for the colour-blind too.</summary>
     public static Color Change { get; } = Color.FromArgb(255, 0, 140);
 
@@ -28,5 +40,14 @@ internal static class Palette
 
     public static string Hex(Color color) => $"#{color.R:x2}{color.G:x2}{color.B:x2}";
 
-    private static Color Rgb(int rgb) => Color.FromArgb(255, Color.FromArgb(rgb));
+    /// <summary>
+    /// The usual colour of a class, if its name tells one; or else one that differs from those near its place.
+    /// </summary>
+    public static Color OfClass(string name, int place) => Rgb(
+        Usual.Where(
+            usual =>
+                usual.Words.Split(' ').Any(word => name.Contains(word, StringComparison.OrdinalIgnoreCase))).Select(
+                    usual => usual.Rgb).FirstOrDefault(Distinct[place % Distinct.Length]));
+
+    public static Color Rgb(int rgb) => Color.FromArgb(255, Color.FromArgb(rgb));
 }

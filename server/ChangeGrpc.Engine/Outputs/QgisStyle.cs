@@ -1,3 +1,4 @@
+using System.Xml;
 using System.Xml.Linq;
 using ChangeGrpc.Engine.Runs;
 
@@ -57,6 +58,26 @@ internal sealed class QgisStyle
     public static QgisStyle Outlines(Color color) =>
         new(Element("renderer-v2", [("type", "singleSymbol")], new XElement("symbols", Fill(0, color, 0.3))));
 
+    /// <summary>Polygons coloured by a field that holds the labels of a legend; others are not drawn.</summary>
+    public static QgisStyle Categories(string field, IReadOnlyList<LegendEntry> legend) => new(Element(
+        "renderer-v2",
+        [("type", "categorizedSymbol"), ("attr", field)],
+        new XElement(
+            "categories",
+            legend.Select(
+                (entry, i) => Element(
+                    "category", [("value", entry.Label), ("label", entry.Label), ("symbol", i), ("render", true)]))),
+        new XElement("symbols", legend.Select((entry, i) => Fill(i, entry.Color, 0.3, opacity: 130)))));
+
+    /// <summary>Points as rings, which leave the ground under them in sight.</summary>
+    public static QgisStyle Markers(Color color)
+    {
+        var symbol = Fill(0, color, 0.5, opacity: 0);
+        symbol.SetAttributeValue("type", "marker");
+        symbol.Element("layer")!.SetAttributeValue("class", "SimpleMarker");
+        return new(Element("renderer-v2", [("type", "singleSymbol")], new XElement("symbols", symbol)));
+    }
+
     /// <summary>Polygons coloured by a field, and labelled with another.</summary>
     /// <param name="grades">Each with the highest value that it takes; the first starts at zero.</param>
     public static QgisStyle Graded(string field, IReadOnlyList<LegendEntry> grades, string labelField)
@@ -104,11 +125,12 @@ internal sealed class QgisStyle
                 ("label", entry.Label),
             ]);
 
-    private static XElement Fill(int name, Color color, double lineWidth)
+    private static XElement Fill(int name, Color color, double lineWidth, int opacity = 50)
     {
         (string Name, object Value)[] options =
         [
-            ("color", $"{color.R},{color.G},{color.B},50"), ("outline_color", $"{color.R},{color.G},{color.B},255"),
+            ("color", $"{color.R},{color.G},{color.B},{opacity}"),
+            ("outline_color", $"{color.R},{color.G},{color.B},255"),
             ("outline_width", lineWidth), ("outline_width_unit", "MM"), ("style", "solid"),
         ];
         var map = Element(
@@ -122,7 +144,16 @@ internal sealed class QgisStyle
             Element("layer", [("class", "SimpleFill"), ("enabled", 1)], map));
     }
 
+    /// <summary>XML has no way to write most control characters.</summary>
+    private static string Legible(string text) =>
+        string.Concat(text.Where(sign => XmlConvert.IsXmlChar(sign) || char.IsSurrogate(sign)));
+
     private static XElement Element(
         string name, (string Name, object Value)[] attributes, params XElement[] children) =>
-        new(name, attributes.Select(attribute => new XAttribute(attribute.Name, attribute.Value)), children);
+        new(
+            name,
+            attributes.Select(
+                attribute =>
+                    new XAttribute(attribute.Name, attribute.Value is string text ? Legible(text) : attribute.Value)),
+            children);
 }

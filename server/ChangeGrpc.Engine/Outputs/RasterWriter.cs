@@ -38,7 +38,8 @@ internal static class RasterWriter
     public static RasterSource Written(Run run, string file) =>
         Rasters.OpenMap(new DataFile(run.Outputs.PathOf(file), file, Trusted: false), run);
 
-    private static GeoTiffLayout Map(Run run, RasterGrid grid, PixelType type, string band, double nodata) =>
+    /// <summary>The layout of a compressed map of one band with overviews.</summary>
+    public static GeoTiffLayout Map(Run run, RasterGrid grid, PixelType type, string band, double nodata) =>
         new(grid, type, [band], nodata)
         {
             Overviews = Math.Max(

@@ -3,9 +3,20 @@ using ChangeGrpc.Gdal;
 
 namespace ChangeGrpc.Engine.Outputs;
 
-/// <summary>Well-known binary for outlines of pixels.</summary>
+/// <summary>Well-known binary for points and for outlines of pixels.</summary>
 internal static class Wkb
 {
+    public static byte[] Point((double X, double Y) place)
+    {
+        byte[] wkb = [1, 1, 0, 0, 0, .. new byte[16]];
+        BinaryPrimitives.WriteDoubleLittleEndian(wkb.AsSpan(5), place.X);
+        BinaryPrimitives.WriteDoubleLittleEndian(wkb.AsSpan(13), place.Y);
+        return wkb;
+    }
+
+    /// <summary>Whether little-endian WKB is of a point, or of several.</summary>
+    public static bool IsPoint(byte[] wkb) => wkb[1] is 1 or 4;
+
     /// <summary>A polygon in map coordinates, with its shell anticlockwise.</summary>
     /// <param name="rings">As <see cref="Imaging.Regions.Outline"/> gives them.</param>
     public static byte[] Polygon(List<List<Point>> rings, Affine transform)

@@ -18,8 +18,17 @@ internal static class ChangeSections
         .. more,
     ]);
 
+    /// <summary>The changed ground by type; nothing if there are no types.</summary>
+    public static Html Types(IReadOnlyCollection<TypeArea> types, GroundArea ground) => types.Count == 0
+        ? default
+        : ReportPage.Section(
+            "What kind",
+            Chart.Bars(
+                "Changed ground by its likely type",
+                types.Select(type => (type.Type, type.Area, ground.Format(type.Area)))));
+
     /// <summary>The histogram of the intensity with its threshold, and what was fused.</summary>
-    public static Html Decision(Fusion fusion, string explanation, ScoreHistogram histogram)
+    public static Html Decision(Fusion fusion, string explanation, ScoreHistogram histogram, string items = "Pixels")
     {
         double cut = fusion.Threshold;
         int span = (int)Math.Clamp(Math.Ceiling(histogram.Quantile(0.999) / cut), 2, 4);
@@ -30,7 +39,7 @@ internal static class ChangeSections
         var chart = new Chart(
             new Size(560, 300),
             Axis.Linear("Change intensity", span * cut, 2 * span, "G3"),
-            Axis.Powers("Pixels", decades));
+            Axis.Powers(items, decades));
         for (int bar = 0; bar < counts.Length; bar++)
         {
             double step = cut / BarsToThreshold;
@@ -48,7 +57,7 @@ internal static class ChangeSections
         return ReportPage.Section("How it was decided", Html.Of($"""
             <p>{explanation} Ground is marked as changed where it reaches {cut:G3}. Crops, seasons, shadows and clouds
             also change how ground looks, so check the places that matter to you.</p>
-            <div class="beside">{chart.Draw("Pixels by intensity")}{table}</div>
+            <div class="beside">{chart.Draw($"{items} by intensity")}{table}</div>
             """));
     }
 }

@@ -17,19 +17,21 @@ internal static class MapFigure
         View view,
         string before,
         string after,
-        string change,
+        string? change,
         IReadOnlyList<RankedHotspot> hotspots,
-        GroundArea ground)
+        GroundArea ground,
+        (string Left, string Right)? titles = null)
     {
+        var (left, right) = titles ?? ("Before", "After");
         var pictures = Html.Of($"""
-            <img src="{after}" alt="The later image"><img class="before" src="{before}" alt="The earlier image">
+            <img src="{after}" alt="{right}"><img class="before" src="{before}" alt="{left}">
             """);
         var handle = Html.Of($"""
-            <span class="date left">Before</span><span class="date right">After</span><i class="handle"></i>
-            <input type="range" min="0" max="100" step="0.5" value="50" aria-label="Swipe between before and after">
+            <span class="date left">{left}</span><span class="date right">{right}</span><i class="handle"></i>
+            <input type="range" min="0" max="100" step="0.5" value="50" aria-label="Swipe between the two">
             """);
         return Frame(
-            view, pictures, handle, "Drag across the picture to compare the dates.", change, hotspots, ground);
+            view, pictures, handle, "Drag across the picture to compare.", change, hotspots, ground);
     }
 
     /// <param name="picture">What lies under the change, if anything.</param>
@@ -54,7 +56,7 @@ internal static class MapFigure
         Html under,
         Html over,
         string caption,
-        string change,
+        string? change,
         IReadOnlyList<RankedHotspot> hotspots,
         GroundArea ground)
     {
@@ -73,14 +75,15 @@ internal static class MapFigure
             <figure class="map">
             <div class="frame" style="--aspect:{(double)size.Width / size.Height:0.#####}">
             {under}
-            <img class="change" src="{change}" alt="What changed">
+            {(change is null ? default : Html.Of($"""<img class="change" src="{change}" alt="What changed">"""))}
             <svg class="spots" viewBox="0 0 {size.Width} {size.Height}" preserveAspectRatio="none">
             <path d="{string.Concat(outlines)}"/></svg>
             {Html.Join(numbers)}
             {ScaleBar(size.Width, ground)}
             {over}
             </div>
-            <figcaption>{Switch("change", "Change")} {(hotspots.Count > 0 ? Switch("spots", which) : default)}
+            <figcaption>{(change is null ? default : Switch("change", "Change"))}
+            {(hotspots.Count > 0 ? Switch("spots", which) : default)}
             <span>{caption}</span></figcaption>
             </figure>
             """);

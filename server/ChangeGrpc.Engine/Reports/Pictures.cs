@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using ChangeGrpc.Engine.Inputs;
 using ChangeGrpc.Engine.Outputs;
 using ChangeGrpc.Engine.Runs;
@@ -18,24 +17,6 @@ internal sealed record View(Rectangle Window, int Factor)
     {
         int factor = (Math.Max(window.Width, window.Height) - 1) / longestSide + 1;
         return new View(window with { X = window.X / factor * factor, Y = window.Y / factor * factor }, factor);
-    }
-}
-
-/// <summary>The means of a source's bands over squares of pixels.</summary>
-/// <param name="AsFlags">Whether any value but zero counts as one.</param>
-internal sealed record ShrinkTask(RasterSource Source, int Factor, bool AsFlags) : ITileTask<BandStack>
-{
-    public BandStack Run(Rectangle window, SourceReader reader)
-    {
-        using var bands = reader.Read(Source, window);
-        if (AsFlags)
-        {
-            var codes = bands[0].Span;
-            TensorPrimitives.Abs(codes, codes);
-            TensorPrimitives.Min(codes, 1, codes);
-        }
-
-        return new BandStack(bands.Select(band => Shrinking.Mean(band, Factor)));
     }
 }
 
@@ -61,6 +42,24 @@ internal static class Pictures
         return Jpeg(view, i => float.IsNaN(bands[0].Span[i]) ? Blank : Color.FromArgb(red[i], green[i], blue[i]));
     }
 
+    /// <summary>Any image, stretched by its own values.</summary>
+    public static string Photograph(RasterSource image, View view, Run run)
+    {
+        var shown = image.AsBrightness
+            ? image
+            : image with { Bands = [.. BandsToShow(image).Select(at => image.Bands[at])] };
+        float[][] sample = SceneSample.Collect(new ReadTask([shown]), image.Grid.Bounds.Size, run);
+        return Photograph(shown, [.. sample.Select(band => GreyScale.Fit(band))], view, run);
+    }
+
+    /// <summary>A map of codes. It is clear where the legend has no entry.</summary>
+    public static string Classes(RasterSource map, IEnumerable<LegendEntry> legend, View view, Run run)
+    {
+        using var codes = Shrink(new ShrinkTask(map, view.Factor, AsFlags: false) { Picks = true }, view, run);
+        var colors = legend.ToDictionary(entry => (float)entry.Value, entry => entry.Color);
+        return Png(view, i => colors.GetValueOrDefault(codes[0].Span[i]));
+    }
+
     /// <summary>A measurement from zero to a top, along a ramp of colours.</summary>
     public static string Ramp(RasterSource source, IReadOnlyList<Color> ramp, double top, View view, Run run)
     {
@@ -76,28 +75,17 @@ internal static class Pictures
         using var shares = Shrink(new ShrinkTask(change, view.Factor, AsFlags: true), view, run);
 
         // The root keeps a small change visible in a picture of a large scene. Few levels keep the file small.
-        byte[] pixels =
-            Paint(
-                view,
-                i => Color.FromArgb(
-                    shares[0].Span[i] is > 0 and var share ? 17 * (int)(15 * MathF.Sqrt(share)) : 0, Palette.Change));
-        return $"data:image/png;base64,{Convert.ToBase64String(PictureEncoder.Png(view.Coarse.Size, pixels))}";
+        return Png(
+            view,
+            i => Color.FromArgb(
+                shares[0].Span[i] is > 0 and var share ? 17 * (int)(15 * MathF.Sqrt(share)) : 0, Palette.Change));
     }
 
-    private static BandStack Shrink(ShrinkTask task, View view, Run run)
-    {
-        var whole = new BandStack(task.Source.Names.Select(_ => new Plane<float>(view.Coarse)));
-        foreach (var tile in run.Map(
-            task, new Tiling(view.Window, view.Factor * Math.Max(1, 512 / view.Factor)).RowByRow()))
-        {
-            foreach (var (part, band) in tile.Zip(whole))
-            {
-                part.CopyTo(band);
-            }
-        }
+    public static string Png(View view, Func<int, Color> paint) =>
+        $"data:image/png;base64,{Convert.ToBase64String(PictureEncoder.Png(view.Coarse.Size, Paint(view, paint)))}";
 
-        return whole;
-    }
+    private static BandStack Shrink(ShrinkTask task, View view, Run run) =>
+        task.Gather(view.Window, parts => run.Map(task, parts));
 
     private static string Jpeg(View view, Func<int, Color> paint) =>
         $"data:image/jpeg;base64,{Convert.ToBase64String(PictureEncoder.Jpeg(view.Coarse.Size, Paint(view, paint)))}";

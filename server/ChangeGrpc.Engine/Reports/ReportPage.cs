@@ -43,6 +43,14 @@ internal static class ReportPage
     /// <summary>A row of large numbers.</summary>
     public static Html Figures(IEnumerable<(string Label, string Value)> figures) => Definitions("figures", figures);
 
+    /// <summary>The colours of a map.</summary>
+    public static Html Legend(IEnumerable<LegendEntry> legend)
+    {
+        var keys = legend.Select(
+            entry => Html.Of($"""<li><i style="background:{Palette.Hex(entry.Color)}"></i>{entry.Label}</li>"""));
+        return Html.Of($"""<ul class="legend">{Html.Join(keys)}</ul>""");
+    }
+
     /// <summary>A table whose first column names its rows.</summary>
     public static Html Table(IEnumerable<string> heads, IEnumerable<string[]> rows)
     {

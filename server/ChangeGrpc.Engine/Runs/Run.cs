@@ -74,10 +74,13 @@ internal sealed class Run(
     /// <param name="planes">
     /// About how many planes a task holds at once; tiles are smaller if they are very many.
     /// </param>
+    /// <param name="halo">How far beyond a tile it looks; tiles are larger if that is far.</param>
     /// <returns>The results in order. Each is disposed when the next is asked for.</returns>
-    public IEnumerable<TResult> Tiles<TResult>(ITileTask<TResult> task, Size scene, int planes = 1)
+    public IEnumerable<TResult> Tiles<TResult>(ITileTask<TResult> task, Size scene, int planes = 1, int halo = 0)
     {
-        int size = settings.HasTileSize ? settings.TileSize : planes > 64 ? DefaultTileSize / 2 : DefaultTileSize;
+        int size = settings.HasTileSize
+            ? settings.TileSize
+            : planes > 64 ? DefaultTileSize / 2 : halo > 64 ? 2 * DefaultTileSize : DefaultTileSize;
         var tiles = new Tiling(new Rectangle(default, scene), size);
         foreach (var (index, result) in Map(task, tiles.RowByRow()).Index())
         {

@@ -12,6 +12,15 @@ internal sealed class TextureCatalog(TextureSettings settings, GreyScale grey, S
 {
     private const int LeastReach = 32;
 
+    /// <summary>The range that a user gave, or else the one that fits a sample.</summary>
+    public static GreyScale GreyRange(IList<double> given, float[] sample) => given switch
+    {
+        [] => GreyScale.Fit(sample),
+        [var low, var high] when low < high => new GreyScale(low, high),
+        _ => throw new InvalidInputException(
+            Reasons.InvalidOption, "range must be two numbers, the lower first, such as 0,255.", "range"),
+    };
+
     public ITexture[] Create(IEnumerable<Texture> chosen, int bands, Run run)
     {
         List<Texture> textures = [.. chosen.Distinct()];

@@ -100,10 +100,10 @@ internal static class SceneSample
     }
 
     /// <summary>A number that is as good as random, and the same for a pixel at every run.</summary>
-    public static uint Lot(int x, int y)
+    public static uint Lot(int x, int y, int seed = 0)
     {
         const ulong Golden = 0x9E37_79B9_7F4A_7C15;
-        ulong mixed = ((ulong)y << 32 | (uint)x) * Golden;
+        ulong mixed = (((ulong)y << 32 | (uint)x) + (ulong)seed * Golden) * Golden;
         return (uint)((mixed ^ mixed >> 29) * Golden >> 32);
     }
 }

@@ -122,4 +122,19 @@ internal static unsafe partial class RasterApi
 
     [LibraryImport(GdalLibrary.Name)]
     public static partial nint GDALGetOverview(nint band, int index);
+
+    [LibraryImport(GdalLibrary.Name, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial nint GDALGetMetadataItem(nint band, string name, string domain);
+
+    [LibraryImport(GdalLibrary.Name, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int GDALSetMetadataItem(nint band, string name, string value, string domain);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial double GDALGetRasterScale(nint band, nint isSet);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial double GDALGetRasterOffset(nint band, nint isSet);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial int GDALGetDataTypeSizeBytes(PixelType type);
 }

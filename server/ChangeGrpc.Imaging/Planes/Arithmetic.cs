@@ -20,6 +20,9 @@ public static class Arithmetic
     public static void Divide(Span<float> values, float divisor) =>
         Pixelwise.Map(new Quotient(divisor), values, values);
 
+    public static void Divide(Span<float> values, ReadOnlySpan<float> divisors) =>
+        Pixelwise.Map(default(Ratio), values, divisors, values);
+
     public static void Root(Span<float> values) => Pixelwise.Map(default(SquareRoot), values, values);
 
     /// <summary>
@@ -56,6 +59,11 @@ public static class Arithmetic
     private readonly struct Quotient(float divisor) : IPixelOperator
     {
         public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) => a / divisor;
+    }
+
+    private readonly struct Ratio : IPixelOperator
+    {
+        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) => a / b;
     }
 
     private readonly struct SquareRoot : IPixelOperator

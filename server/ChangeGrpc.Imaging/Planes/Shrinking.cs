@@ -46,9 +46,10 @@ public static class Shrinking
 
     /// <summary>The first pixel of each square, for codes that cannot be averaged.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static Plane<byte> Pick(Plane<byte> plane, int factor)
+    public static Plane<T> Pick<T>(Plane<T> plane, int factor)
+        where T : unmanaged
     {
-        var coarse = new Plane<byte>(Coarse(plane.Window, factor));
+        var coarse = new Plane<T>(Coarse(plane.Window, factor));
         for (int y = coarse.Window.Top; y < coarse.Window.Bottom; y++)
         {
             var fine = plane.Row(y * factor);

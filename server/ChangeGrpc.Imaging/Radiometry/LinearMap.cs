@@ -11,6 +11,12 @@ public readonly record struct LinearMap(double Center, double Spread)
 
     public double Apply(double value) => (value - Center) / Spread;
 
+    /// <summary>The map <c>scale * value + offset</c>.</summary>
+    public static LinearMap Scaling(double scale, double offset) => new(-offset / scale, 1 / scale);
+
+    /// <summary>This map and then another.</summary>
+    public LinearMap Then(LinearMap next) => new(Center + next.Center * Spread, Spread * next.Spread);
+
     /// <summary>A range of scores as a range of values.</summary>
     public GreyScale Unapply(GreyScale scores) => new(Center + scores.Low * Spread, Center + scores.High * Spread);
 

@@ -1,90 +1,177 @@
+using System.Runtime.CompilerServices;
+using ChangeGrpc.Imaging.Classic;
+using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Statistics;
 
 namespace ChangeGrpc.Imaging.Radiometry;
 
 /// <summary>Per band, the maps that turn both dates into standard scores of the earlier one.</summary>
 /// <remarks>
-/// The later date's mean and deviation are matched to the earlier one's over pseudo-invariant pixels (Schott et al.
-/// 1988). Those are found by turns: match, keep the pixels that then differ little, and match again on them. The first
-/// match uses medians, so it holds while less than half of the scene has changed.
+/// The later date is matched to the earlier over pseudo-invariant pixels (Schott et al. 1988), by orthogonal
+/// regression on those that IR-MAD finds (Canty and Nielsen 2008). A robust fit takes over where that explains the
+/// scene less well.
 /// </remarks>
-public sealed record Normalization(IReadOnlyList<LinearMap> Before, IReadOnlyList<LinearMap> After)
+/// <param name="Method">"irmad", "robust" or "given"; empty if the dates were taken as they are.</param>
+public sealed record Normalization(IReadOnlyList<LinearMap> Before, IReadOnlyList<LinearMap> After, string Method = "")
 {
-    private const int Rounds = 6;
+    private const int MostPixels = 20_000;
 
-    /// <summary>A pixel is invariant while it differs by at most this many times the median difference.</summary>
-    private const float InvariantWithin = 2;
-
-    /// <summary>Fits the maps to samples of the same pixels at both dates, given band by band.</summary>
-    /// <param name="match">False if the dates are comparable as they are, and need only a common scale.</param>
-    public static Normalization Fit(IReadOnlyList<float[]> before, IReadOnlyList<float[]> after, bool match)
+    /// <summary>Both dates on the earlier one's scale, with no matching. The sample is given band by band.</summary>
+    public static Normalization Unmatched(IReadOnlyList<float[]> before, IReadOnlyList<float[]> after)
     {
-        var starts = before.Zip(after, Start).ToArray();
-        LinearMap[] earlier = [.. starts.Select(start => start.Before)];
-        if (!match)
-        {
-            return new Normalization(earlier, earlier);
-        }
+        LinearMap[] maps = [.. before.Zip(after, Standard)];
+        return new Normalization(maps, maps);
+    }
 
-        LinearMap[] later = [.. starts.Select(start => start.After)];
-        for (int round = 0; round < Rounds; round++)
+    /// <summary>Matches the dates on a sample of pixels that are known to be invariant.</summary>
+    public Normalization MatchOn(IReadOnlyList<float[]> before, IReadOnlyList<float[]> after)
+    {
+        var sample = new Sample(Before, Thin(before), Thin(after));
+        return new Normalization(
+            Before, sample.Regress(sample.Start(), [.. Enumerable.Range(0, sample.Count)], orthogonal: true), "given");
+    }
+
+    /// <summary>Matches the dates on a sample of all the ground.</summary>
+    public Normalization Match(IReadOnlyList<float[]> before, IReadOnlyList<float[]> after)
+    {
+        var sample = new Sample(Before, Thin(before), Thin(after));
+        var robust = sample.Refine(sample.Start(), quantile: 0.5);
+
+        // With half the scene changed, medians mislead; but some pair of pixels is invariant, and fits many others.
+        var guessed = sample.Guesses().MinBy(guess => sample.Misfit(guess, 0.25, stride: 16)) ?? robust;
+        guessed = sample.Refine(guessed, quantile: 0.25);
+        double judged = sample.Misfit(guessed, 0.25) < 0.5 * sample.Misfit(robust, 0.25) ? 0.25 : 0.5;
+        robust = judged == 0.5 ? robust : guessed;
+
+        int[] invariant = sample.Unaltered(robust);
+        var regressed = invariant.Length >= Math.Max(50, sample.Count / 100)
+            ? sample.Regress(robust, invariant, orthogonal: true)
+            : null;
+        return regressed is not null && sample.Misfit(regressed, judged) <= sample.Misfit(robust, judged) * 1.01
+            ? new Normalization(Before, regressed, "irmad")
+            : new Normalization(Before, robust, "robust");
+    }
+
+    private static LinearMap Standard(float[] before, float[] after)
+    {
+        var first = new Quantiles(before);
+        var second = first.Deviation > 0 ? first : new Quantiles(after);
+        return new LinearMap(
+            first.Median,
+            new[] { first.Deviation, second.Deviation, first.Range, second.Range, 1 }.First(spread => spread > 0));
+    }
+
+    private static float[][] Thin(IReadOnlyList<float[]> bands)
+    {
+        int stride = (bands[0].Length - 1) / MostPixels + 1;
+        int[] kept = [.. Enumerable.Range(0, (bands[0].Length - 1) / stride + 1).Select(item => item * stride)];
+        return [.. bands.Select(band => Array.ConvertAll(kept, item => band[item]))];
+    }
+
+    /// <summary>Pixels at both dates, on which maps of the later date are tried.</summary>
+    private sealed class Sample(IReadOnlyList<LinearMap> earlier, float[][] before, float[][] after)
+    {
+        public int Count => before[0].Length;
+
+        /// <summary>
+        /// Matches medians and median deviations. Where either date is mostly flat, nothing tells a gain.
+        /// </summary>
+        public LinearMap[] Start() => [.. earlier.Select((map, band) =>
         {
-            int[] invariant = Invariant(before, after, earlier, later);
-            for (int band = 0; band < later.Length; band++)
+            var (first, second) = (new Quantiles(before[band]), new Quantiles(after[band]));
+            (double one, double other) = (first.MedianDeviation(), second.MedianDeviation());
+            return Through(band, first.Median, second.Median, one > 0 && other > 0 ? other / one : 1);
+        })];
+
+        /// <summary>The maps that make each of some pairs of pixels invariant.</summary>
+        public IEnumerable<LinearMap[]> Guesses()
+        {
+            var random = new Random(1);
+            for (int guess = 0; guess < 300; guess++)
             {
-                var (first, second) = (Moments(before[band], invariant), Moments(after[band], invariant));
-                double spread = first.Spread > 0 && second.Spread > 0
-                    ? earlier[band].Spread * (second.Spread / first.Spread)
-                    : later[band].Spread;
-                double drift = second.Center - first.Center * (spread / earlier[band].Spread);
-                later[band] = new LinearMap(earlier[band].Center * (spread / earlier[band].Spread) + drift, spread);
+                (int one, int other) = (random.Next(Count), random.Next(Count));
+                double[] gains =
+                [
+                    .. before.Zip(
+                        after, (first, second) => ((double)second[one] - second[other]) / (first[one] - first[other])),
+                ];
+                if (gains.All(gain => gain > 0 && double.IsFinite(gain)))
+                {
+                    yield return [.. gains.Select(
+                        (gain, band) => Through(band, before[band][one], after[band][one], gain))];
+                }
             }
         }
 
-        return new Normalization(earlier, later);
-    }
-
-    private static (LinearMap Before, LinearMap After) Start(float[] before, float[] after)
-    {
-        var (first, second) = (new Quantiles(before), new Quantiles(after));
-        double spread = new[] { first.Deviation, second.Deviation, first.Range, second.Range, 1 }.First(s => s > 0);
-
-        // Where either date is mostly flat, nothing tells a gain.
-        (double earlier, double later) = (first.MedianDeviation(), second.MedianDeviation());
-        double gain = earlier > 0 && later > 0 ? later / earlier : 1;
-        return (new LinearMap(first.Median, spread), new LinearMap(second.Median, spread * gain));
-    }
-
-    private static int[] Invariant(
-        IReadOnlyList<float[]> before, IReadOnlyList<float[]> after, LinearMap[] earlier, LinearMap[] later)
-    {
-        float[] squares = new float[before[0].Length];
-        for (int band = 0; band < before.Count; band++)
+        /// <summary>
+        /// By turns: keeps the pixels within twice a quantile of the differences, and matches on those.
+        /// </summary>
+        public LinearMap[] Refine(LinearMap[] later, double quantile)
         {
-            (float[] first, float[] second) = (before[band], after[band]);
-            for (int i = 0; i < squares.Length; i++)
+            for (int round = 0; round < 6; round++)
             {
-                double difference = later[band].Apply(second[i]) - earlier[band].Apply(first[i]);
-                squares[i] += (float)(difference * difference);
+                float[] differences = Differences(later, stride: 1);
+                float limit = 2 * new Quantiles(differences)[quantile];
+                later = Regress(
+                    later,
+                    [.. Enumerable.Range(0, Count).Where(item => differences[item] <= limit)],
+                    orthogonal: false);
             }
+
+            return later;
         }
 
-        float limit = InvariantWithin * InvariantWithin * new Quantiles(squares).Median;
-        return [.. Enumerable.Range(0, squares.Length).Where(i => squares[i] <= limit)];
-    }
+        public double Misfit(LinearMap[] later, double quantile, int stride = 1) =>
+            new Quantiles(Differences(later, stride))[quantile];
 
-    private static LinearMap Moments(float[] values, int[] chosen)
-    {
-        double origin = values[chosen[0]];
-        (double sum, double squares) = (0, 0);
-        foreach (int i in chosen)
+        /// <summary>The pixels that IR-MAD gives at least an even chance of being unchanged.</summary>
+        public int[] Unaltered(LinearMap[] later)
         {
-            double value = values[i] - origin;
-            sum += value;
-            squares += value * value;
+            static float[] Scores(float[] values, LinearMap map) =>
+                Array.ConvertAll(values, value => (float)map.Apply(value));
+            (float[][] first, float[][] second) = ([.. before.Zip(earlier, Scores)], [.. after.Zip(later, Scores)]);
+            float[] chances = AlterationDetection.Fit(first, second, rounds: 6)
+                .NoChangeProbabilities([.. first, .. second]);
+            return [.. Enumerable.Range(0, Count).Where(item => chances[item] >= 0.5)];
         }
 
-        double mean = sum / chosen.Length;
-        return new LinearMap(origin + mean, Math.Sqrt(Math.Max(0, squares / chosen.Length - mean * mean)));
+        /// <summary>A line through some pixels in each band; where they tell no gain, the one so far stays.</summary>
+        /// <param name="orthogonal">Least distance in standard scores so far, rather than equal deviations.</param>
+        public LinearMap[] Regress(LinearMap[] sofar, int[] items, bool orthogonal) => [.. sofar.Select((map, band) =>
+        {
+            var (mean, moments) = Covariance.Of(
+                [
+                    Array.ConvertAll(items, item => before[band][item]),
+                    Array.ConvertAll(items, item => after[band][item]),
+                ]);
+            double gain = map.Spread / earlier[band].Spread;
+            (double xx, double xy, double yy) = (moments[0, 0], moments[0, 1] / gain, moments[1, 1] / (gain * gain));
+            double slope = orthogonal && xy > 0
+                ? (yy - xx + double.Hypot(yy - xx, 2 * xy)) / (2 * xy)
+                : xx > 0 && yy > 0 ? Math.Sqrt(yy / xx) : 1;
+            return Through(band, mean[0], mean[1], gain * slope);
+        })];
+
+        /// <summary>The later date's map that makes two values alike, given its gain over the earlier date.</summary>
+        private LinearMap Through(int band, double first, double second, double gain) =>
+            new(earlier[band].Center * gain + (second - first * gain), earlier[band].Spread * gain);
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private float[] Differences(LinearMap[] later, int stride)
+        {
+            float[] squares = new float[(Count - 1) / stride + 1];
+            for (int band = 0; band < before.Length; band++)
+            {
+                var (first, second) = (earlier[band], later[band]);
+                for (int i = 0; i < squares.Length; i++)
+                {
+                    double difference = second.Apply(after[band][i * stride]) - first.Apply(before[band][i * stride]);
+                    squares[i] += (float)(difference * difference);
+                }
+            }
+
+            Arithmetic.Root(squares);
+            return squares;
+        }
     }
 }

@@ -15,6 +15,7 @@ public sealed class ChangeDensity
     private readonly Size scene;
     private readonly int[,] valid;
     private readonly int[,] changed;
+    private TypeVotes[,]? votes;
 
     /// <param name="patch">The side of a patch in pixels: an even number.</param>
     public ChangeDensity(Size scene, int patch)
@@ -33,7 +34,8 @@ public sealed class ChangeDensity
     public Size Patches { get; }
 
     /// <summary>Counts a tile of a change map.</summary>
-    public void Add(Plane<byte> mask)
+    /// <param name="types">The <see cref="ChangeType"/> of each changed pixel, and no type elsewhere.</param>
+    public void Add(Plane<byte> mask, Plane<byte>? types = null)
     {
         var window = mask.Window;
         for (int y = window.Top; y < window.Bottom; y++)
@@ -44,6 +46,11 @@ public sealed class ChangeDensity
                 var part = mask.Row(y).Slice(left - window.Left, Math.Min(window.Right, (column + 1) * Cell) - left);
                 valid[y / Cell, column] += part.Length - part.Count(ChangeMask.NoData);
                 changed[y / Cell, column] += part.Count(ChangeMask.Changed);
+                if (types is not null && part.Contains(ChangeMask.Changed))
+                {
+                    votes ??= new TypeVotes[Patches.Height + 1, Patches.Width + 1];
+                    votes[y / Cell, column] += TypeVotes.Of(types.Row(y).Slice(left - window.Left, part.Length));
+                }
             }
         }
     }
@@ -58,8 +65,7 @@ public sealed class ChangeDensity
 
     public (int Valid, int Changed) Counts(Point cell) => (valid[cell.Y, cell.X], changed[cell.Y, cell.X]);
 
-    /// <summary>Every cell, row by row.</summary>
-    public IEnumerable<Point> Cells() => Positions(Patches + new Size(1, 1));
+    public TypeVotes Votes(Point cell) => votes?[cell.Y, cell.X] ?? default;
 
     /// <summary>Two standard deviations over the mean patch, but neither negligible nor out of reach.</summary>
     public double AutomaticThreshold()

@@ -5,7 +5,8 @@ namespace ChangeGrpc.Imaging.Regions;
 /// <summary>The pixels of a row from <c>Left</c> up to, but not including, <c>Right</c>.</summary>
 /// <param name="Sum">The total of some value over them.</param>
 /// <param name="Peak">Its highest.</param>
-public readonly record struct PixelRun(int Y, int Left, int Right, double Sum = 0, float Peak = 0)
+public readonly record struct PixelRun(
+    int Y, int Left, int Right, double Sum = 0, float Peak = 0, TypeVotes Votes = default)
 {
     public int Length => Right - Left;
 
@@ -13,8 +14,14 @@ public readonly record struct PixelRun(int Y, int Left, int Right, double Sum = 
     /// <param name="start">Where the stretch begins.</param>
     /// <param name="code">The value of the mask that makes a run.</param>
     /// <param name="values">What <see cref="Sum"/> and <see cref="Peak"/> are taken of; may be empty.</param>
+    /// <param name="types">What <see cref="Votes"/> are taken of; may be empty.</param>
     public static void Append(
-        List<PixelRun> row, Point start, ReadOnlySpan<byte> mask, byte code, ReadOnlySpan<float> values)
+        List<PixelRun> row,
+        Point start,
+        ReadOnlySpan<byte> mask,
+        byte code,
+        ReadOnlySpan<float> values,
+        ReadOnlySpan<byte> types = default)
     {
         for (int right = 0; mask[right..].IndexOf(code) is >= 0 and int gap;)
         {
@@ -27,6 +34,7 @@ public readonly record struct PixelRun(int Y, int Left, int Right, double Sum = 
                 row.RemoveAt(row.Count - 1);
             }
 
+            run = types.IsEmpty ? run : run with { Votes = run.Votes + TypeVotes.Of(types[left..right]) };
             row.Add(values.IsEmpty ? run : run.Including(values[left..right]));
         }
     }

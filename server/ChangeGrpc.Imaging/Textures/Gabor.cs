@@ -45,7 +45,7 @@ public sealed record Gabor(IReadOnlyList<double> Wavelengths, int Orientations) 
             var mean = sums[0];
             if (weights is not null)
             {
-                Pixelwise.Map(default(Quotient), mean.Span, weights[0].Span, mean.Span);
+                Arithmetic.Divide(mean.Span, weights[0].Span);
             }
 
             for (int turn = 0; turn < Orientations; turn++)
@@ -97,11 +97,6 @@ public sealed record Gabor(IReadOnlyList<double> Wavelengths, int Orientations) 
             var (sin, cos) = double.SinCosPi(2 * share * place / wavelength);
             return new Vector2((float)(cos * Envelope(place) / total), (float)(sin * Envelope(place) / total));
         });
-    }
-
-    private readonly struct Quotient : IPixelOperator
-    {
-        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) => a / b;
     }
 
     private readonly struct LessProduct : IPixelOperator

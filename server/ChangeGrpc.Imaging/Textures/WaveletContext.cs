@@ -18,6 +18,10 @@ public sealed record WaveletContext(int Levels, bool AlongBands) : ITexture
 
     private int Deepest => Levels + 2;
 
+    /// <summary>The texture itself, or its context if it is a Haar transform.</summary>
+    public static ITexture ForLearning(ITexture texture) =>
+        texture is StationaryHaar haar ? new WaveletContext(haar.Levels, haar.AlongBands) : texture;
+
     public IEnumerable<string> FeatureNames(IReadOnlyList<string> bands) =>
         (from band in AlongBands ? bands.Skip(1) : bands
          from level in Enumerable.Range(1, Deepest).Where(IsKept)

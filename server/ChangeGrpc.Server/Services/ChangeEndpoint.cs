@@ -29,6 +29,42 @@ internal sealed class ChangeEndpoint(JobBoard jobs, ServerSettings settings) : C
         AssessRequest request, IServerStreamWriter<AssessResponse> responseStream, ServerCallContext context) =>
         RunAsync(request, responseStream, context.CancellationToken);
 
+    public override Task Indices(
+        IndicesRequest request, IServerStreamWriter<IndicesResponse> responseStream, ServerCallContext context) =>
+        RunAsync(request, responseStream, context.CancellationToken);
+
+    public override Task SceneChange(
+        SceneChangeRequest request,
+        IServerStreamWriter<SceneChangeResponse> responseStream,
+        ServerCallContext context) =>
+        RunAsync(request, responseStream, context.CancellationToken);
+
+    public override Task Vegetation(
+        VegetationRequest request,
+        IServerStreamWriter<VegetationResponse> responseStream,
+        ServerCallContext context) =>
+        RunAsync(request, responseStream, context.CancellationToken);
+
+    public override Task Classify(
+        ClassifyRequest request, IServerStreamWriter<ClassifyResponse> responseStream, ServerCallContext context) =>
+        RunAsync(request, responseStream, context.CancellationToken);
+
+    public override Task Transitions(
+        TransitionsRequest request,
+        IServerStreamWriter<TransitionsResponse> responseStream,
+        ServerCallContext context) =>
+        RunAsync(request, responseStream, context.CancellationToken);
+
+    public override Task LandcoverChange(
+        LandcoverChangeRequest request,
+        IServerStreamWriter<LandcoverChangeResponse> responseStream,
+        ServerCallContext context) =>
+        RunAsync(request, responseStream, context.CancellationToken);
+
+    public override Task Align(
+        AlignRequest request, IServerStreamWriter<AlignResponse> responseStream, ServerCallContext context) =>
+        RunAsync(request, responseStream, context.CancellationToken);
+
     private async Task RunAsync<TResponse>(
         IMessage request, IServerStreamWriter<TResponse> stream, CancellationToken call)
     {

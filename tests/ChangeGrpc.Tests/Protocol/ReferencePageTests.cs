@@ -52,7 +52,7 @@ public sealed class ReferencePageTests
     private static string Row(ParameterDeclaration parameter)
     {
         var declared = parameter.Declared;
-        string name = parameter.IsFile && declared.Required
+        string name = parameter.IsPositional
             ? parameter.Name.ToUpperInvariant()
             : $"--{parameter.Name}";
         string takes = ParameterText.Expectation(parameter) + (parameter.Field.IsRepeated ? ", or several" : "");

@@ -1,7 +1,8 @@
+using ChangeGrpc.Engine.Inputs;
 using ChangeGrpc.Engine.Runs;
 using ChangeGrpc.Protocol;
 
-namespace ChangeGrpc.Engine.Inputs;
+namespace ChangeGrpc.Engine.Pairs;
 
 /// <summary>Decides which band of the later image is compared with which of the earlier.</summary>
 internal static class BandMatching
@@ -13,7 +14,12 @@ internal static class BandMatching
     {
         if (before.Bands.Count == after.Bands.Count)
         {
-            return (before, Reorder(before, after, run));
+            after = Reorder(before, after, run);
+
+            // What only the later file tells of the bands holds for both.
+            bool agree = before.Bands.Zip(after.Bands)
+                .All(pair => pair.First.Role is null || pair.First.Role == pair.Second.Role);
+            return (agree ? before.WithRolesOf(after.Bands) : before, after);
         }
 
         string counts = $"{before} has {before.Bands.Count} band(s) and {after} has {after.Bands.Count}";
@@ -29,8 +35,8 @@ internal static class BandMatching
         {
             throw new InvalidInputException(
                 Reasons.UnsuitableData,
-                $"{counts}, and their names do not tell which belong together. Give both files the same bands, "
-                + "or name the bands.");
+                $"{counts}, and their names do not tell which belong together. Choose the bands to compare with "
+                + "--bands and --after-bands.");
         }
 
         run.Warn(

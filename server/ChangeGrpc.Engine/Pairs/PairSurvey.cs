@@ -5,7 +5,7 @@ using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Radiometry;
 using ChangeGrpc.V1;
 
-namespace ChangeGrpc.Engine.Detect;
+namespace ChangeGrpc.Engine.Pairs;
 
 /// <summary>A stack of the earlier bands and then the later ones, and its two halves.</summary>
 internal sealed record Dates(BandStack Both) : IDisposable
@@ -28,10 +28,32 @@ internal sealed record PairSurvey(
 {
     private const double PictureTail = 0.002;
 
-    public static PairSurvey Fit(ImagePair pair, bool normalize, Run run)
+    /// <summary>Opens, aligns, registers and normalises a pair, as the first stages of a job.</summary>
+    public static PairSurvey Prepare(
+        InputFile before, InputFile after, BandSettings bands, Preparation preparation, Run run, double until)
+    {
+        run.Begin("Aligning the images", until / 2);
+        var pair = ImagePair.Open(before, after, bands, preparation, run);
+        run.Begin("Matching brightness", until);
+        return Fit(pair, preparation, run);
+    }
+
+    public static PairSurvey Fit(ImagePair pair, Preparation preparation, Run run)
     {
         var (before, after) = pair.Sample(run);
-        var normalization = Normalization.Fit(before, after, normalize);
+        var normalization = Normalization.Unmatched(before, after);
+        if (preparation is { Normalize: true, Invariant: not null })
+        {
+            var invariant =
+                (pair with { Before = ImagePair.Restrict(pair.Before, preparation.Invariant, keepsMarked: true, run) })
+                    .Sample(run);
+            normalization = normalization.MatchOn(invariant.Before, invariant.After);
+        }
+        else if (preparation.Normalize)
+        {
+            normalization = normalization.Match(before, after);
+        }
+
         float[][] scores = new float[before.Length][];
         float[] brightness = new float[2 * before[0].Length];
         for (int band = 0; band < scores.Length; band++)
@@ -69,7 +91,18 @@ internal sealed record PairSurvey(
     public Dates Read(Rectangle window, int halo, SourceReader reader) =>
         new(Run(Rectangle.Inflate(window, halo, halo), reader));
 
-    public IEnumerable<BandFit> Describe() => Pair.BandNames.Select((name, band) =>
+    /// <summary>What turns a date's values into those that the earlier date has for the same ground.</summary>
+    public LinearMap[] InEarlierUnits(bool isLater) =>
+    [
+        .. Normalization.Before.Zip(Normalization.After, (before, after) => isLater
+            ? after.Then(LinearMap.Scaling(before.Spread, before.Center))
+            : new LinearMap(0, 1)),
+    ];
+
+    public Prepared Describe() =>
+        new() { Registration = Pair.Registration, Bands = { BandFits() }, Invariant = Normalization.Method };
+
+    private IEnumerable<BandFit> BandFits() => Pair.BandNames.Select((name, band) =>
     {
         var (before, after) = (Normalization.Before[band], Normalization.After[band]);
         double gain = before.Spread / after.Spread;
@@ -82,4 +115,21 @@ internal sealed record PairSurvey(
             Spread = before.Spread,
         };
     });
+}
+
+/// <summary>One date in the earlier one's units, with the nodata of both.</summary>
+internal sealed record MatchedDate(PairSurvey Survey, bool IsLater) : ITileTask<BandStack>
+{
+    public BandStack Run(Rectangle window, SourceReader reader)
+    {
+        var dates = new Dates(new ReadTask([Survey.Pair.Before, Survey.Pair.After]).Run(window, reader));
+        var (wanted, other) = IsLater ? (dates.After, dates.Before) : (dates.Before, dates.After);
+        other.Dispose();
+        foreach (var (band, map) in wanted.Zip(Survey.InEarlierUnits(IsLater)))
+        {
+            map.Apply(band.Span);
+        }
+
+        return wanted;
+    }
 }

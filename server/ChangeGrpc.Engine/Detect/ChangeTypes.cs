@@ -1,0 +1,79 @@
+using System.Runtime.CompilerServices;
+using ChangeGrpc.Engine.Indices;
+using ChangeGrpc.Engine.Inputs;
+using ChangeGrpc.Engine.Outputs;
+using ChangeGrpc.Engine.Pairs;
+using ChangeGrpc.Engine.Runs;
+using ChangeGrpc.Imaging.Fusion;
+using ChangeGrpc.Imaging.Planes;
+using ChangeGrpc.Imaging.Regions;
+using ChangeGrpc.V1;
+
+namespace ChangeGrpc.Engine.Detect;
+
+/// <summary>Tells the likely type of changed pixels from the primitives of both dates.</summary>
+/// <param name="Factor">How many of the scene's pixels a pixel of the primitives is wide.</param>
+internal sealed record ChangeTypes(RasterSource Before, RasterSource After, int Factor)
+{
+    /// <summary>In coarser pixels than this, in metres, a building is no region of its own.</summary>
+    private const double CoarsestForBuildings = 5;
+
+    /// <summary>By <see cref="ChangeType"/>.</summary>
+    public static IReadOnlyList<LegendEntry> Legend { get; } =
+    [
+        new(0, Palette.Rgb(0x9AA0A6), "other"),
+        new(1, Palette.Rgb(0xE6194B), "building gained"),
+        new(2, Palette.Rgb(0xF5A623), "building lost"),
+        new(3, Palette.Rgb(0x3CB44B), "vegetation gained"),
+        new(4, Palette.Rgb(0xB05CE6), "vegetation lost"),
+        new(5, Palette.Rgb(0x2B6BE6), "water gained"),
+        new(6, Palette.Rgb(0x42D4F4), "water lost"),
+    ];
+
+    public static string Name(ChangeType type) => Legend[(int)type].Label;
+
+    /// <summary>Null where the roles of the bands or the size of the pixels are unknown.</summary>
+    public static ChangeTypes? Find(
+        PairSurvey survey, GroundArea ground, IndexSettings settings, Run run, double until)
+    {
+        double? metres = settings.HasPixelSize ? settings.PixelSize : ground.PixelMetres;
+        if (metres is null || !IndexTask.HasColor(survey.Pair.Before))
+        {
+            return null;
+        }
+
+        run.Begin("Finding buildings, vegetation and water", until);
+        if (metres > CoarsestForBuildings && !settings.HasBuildingThreshold)
+        {
+            settings = new IndexSettings(settings) { BuildingThreshold = byte.MaxValue };
+        }
+
+        var finder = PrimitiveFinder.ForPair(survey, metres.Value, settings, run);
+        RasterSource[] maps =
+            [.. finder.Dates.Select(date => Staging.Codes(date, date.Indices, run, date.Rules.Reach))];
+        return new ChangeTypes(maps[0], maps[1], finder.Factor);
+    }
+
+    /// <summary>The type of each changed pixel, and no type elsewhere.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Plane<byte> Of(Plane<byte> mask, SourceReader reader)
+    {
+        var window = mask.Window;
+        var coarse = Rectangle.FromLTRB(
+            window.X / Factor, window.Y / Factor, (window.Right - 1) / Factor + 1, (window.Bottom - 1) / Factor + 1);
+        using var both = new ReadTask([Before, After]).Run(coarse, reader);
+        var types = new Plane<byte>(window, byte.MaxValue);
+        for (int y = window.Top; y < window.Bottom; y++)
+        {
+            var row = mask.Row(y);
+            for (int x = 0; row[x..].IndexOf(ChangeMask.Changed) is >= 0 and int gap; x++)
+            {
+                x += gap;
+                (int column, int line) = ((window.X + x) / Factor, y / Factor);
+                types.Row(y)[x] = (byte)TypeVotes.TypeOf((int)both[0][column, line], (int)both[1][column, line]);
+            }
+        }
+
+        return types;
+    }
+}

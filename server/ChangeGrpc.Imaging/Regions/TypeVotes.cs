@@ -1,0 +1,64 @@
+using System.Runtime.Intrinsics;
+using ChangeGrpc.Imaging.Indices;
+
+namespace ChangeGrpc.Imaging.Regions;
+
+/// <summary>What a changed pixel's primitives say of it.</summary>
+public enum ChangeType : byte
+{
+    Other,
+    BuildingGained,
+    BuildingLost,
+    VegetationGained,
+    VegetationLost,
+    WaterGained,
+    WaterLost,
+}
+
+/// <summary>How many pixels of some change have each type.</summary>
+public readonly record struct TypeVotes(Vector256<int> Counts)
+{
+    /// <summary>A type needs this share of the votes, as primitives miss much and the rest vote for Other.</summary>
+    private const double Enough = 0.25;
+
+    public ChangeType Winner
+    {
+        get
+        {
+            var counts = Counts;
+            int best = Enumerable.Range(1, (int)ChangeType.WaterLost).MaxBy(type => counts[type]);
+            return counts[best] > 0 && counts[best] >= Enough * Vector256.Sum(counts)
+                ? (ChangeType)best
+                : ChangeType.Other;
+        }
+    }
+
+    public static TypeVotes operator +(TypeVotes one, TypeVotes other) => new(one.Counts + other.Counts);
+
+    /// <summary>
+    /// Where two primitives are involved, water comes before buildings, and buildings before vegetation.
+    /// </summary>
+    public static ChangeType TypeOf(int before, int after) => (before, after) switch
+    {
+        _ when before == after => ChangeType.Other,
+        (_, Primitive.Water) => ChangeType.WaterGained,
+        (Primitive.Water, _) => ChangeType.WaterLost,
+        (_, Primitive.Building) => ChangeType.BuildingGained,
+        (Primitive.Building, _) => ChangeType.BuildingLost,
+        (_, Primitive.Vegetation) => ChangeType.VegetationGained,
+        (Primitive.Vegetation, _) => ChangeType.VegetationLost,
+        _ => ChangeType.Other,
+    };
+
+    /// <summary>The votes of some pixels; a code that is no type has none.</summary>
+    public static TypeVotes Of(ReadOnlySpan<byte> types)
+    {
+        var counts = Vector256<int>.Zero;
+        foreach (byte type in types)
+        {
+            counts -= Vector256.Equals(Vector256<int>.Indices, Vector256.Create((int)type));
+        }
+
+        return new TypeVotes(counts);
+    }
+}
