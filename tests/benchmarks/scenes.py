@@ -1,6 +1,7 @@
 """Whole operations on a city-sized pair."""
 import numpy as np
 from osgeo import gdal
+from scipy import ndimage
 
 from bench import CITY, LAUNCHER, measure
 
@@ -35,6 +36,27 @@ def trained(bench):
     bench.report("memory", ours.megabytes, " MB", at_most=2000)
 
 
+def operations(bench):
+    """scene-change, vegetation and one-band classify beside detect, on 7,500 x 8,000 px"""
+    pair, roles = bench.pair(*CITY), ("--bands", "red,green,blue,nir")
+    grey, samples = bench.scratch / "grey.tif", bench.scratch / "samples.tif"
+    gdal.Translate(str(grey), str(pair[0]), bandList=[1], creationOptions=["TILED=YES"])
+    corner = gdal.Translate(str(samples), str(grey), srcWin=[0, 0, 1024, 1024], noData=0)
+    corner.WriteArray(1 + np.digitize(ndimage.uniform_filter(corner.ReadAsArray(), 15), [70, 110, 150]))
+    corner.FlushCache()
+    runs = {
+        "scene-change": bench.ours("scene-change", *pair, *roles),
+        "vegetation from RGB": bench.ours("vegetation", *pair, *roles, "--index", "green"),
+        "classify, mlc": bench.ours("classify", grey, "--training", samples, "--classifier", "mlc"),
+        "classify, forest": bench.ours("classify", grey, "--training", samples),
+    }
+    plain, *costs = bench.race(bench.ours("detect", *pair), *runs.values())
+    print(f"  detect {plain}")
+    for name, cost in zip(runs, costs):
+        bench.report(f"{name}, time over detect's", cost.seconds / plain.seconds, "x", at_most=1)
+        bench.report(f"{name}, memory", cost.megabytes, " MB", at_most=2000)
+
+
 def labels(bench):
     """Labels all over the city, on one square of 64 px in four: the untrained map's."""
     folder = bench.scratch / "labels"
@@ -55,4 +77,4 @@ def launcher(bench):
     bench.report("added", 1000 * (through.seconds - direct.seconds), " ms", at_most=50)
 
 
-BENCHMARKS = detect, trained, growth, launcher
+BENCHMARKS = detect, trained, operations, growth, launcher

@@ -7,6 +7,7 @@ import numpy as np
 import pywt
 from osgeo import gdal
 from scipy import ndimage
+from skimage.morphology import reconstruction
 from sklearn.ensemble import RandomForestClassifier
 
 from bench import LAUNCHER, Cost, measure
@@ -113,6 +114,20 @@ def gabor(bench):
     compare(bench, "OpenCV", kernel(bench, "gabor", image), timed(opencv), at_least=4)
 
 
+def mbi(bench):
+    """the building index, with lines of 3 to 53 px in steps of 5, in memory"""
+    image = pixels(bench)
+    lines = lambda n: np.ones((1, n)), lambda n: np.ones((n, 1)), np.eye, lambda n: np.eye(n)[::-1]
+
+    def equations():
+        for line in lines:
+            hats = [image - reconstruction(ndimage.grey_erosion(image, footprint=line(length)), image)
+                    for length in range(3, 54, 5)]
+            np.abs(np.diff(hats, axis=0)).sum(axis=0)
+
+    compare(bench, "scikit-image", kernel(bench, "mbi", image), timed(equations), at_least=20)
+
+
 def haar(bench):
     """stationary Haar, 3 levels, in memory"""
     image = pixels(bench)
@@ -132,4 +147,4 @@ def forest(bench):
     print(f"  {image.size / seconds / 1e6:.3g} Mpx/s")
 
 
-BENCHMARKS = glcm7, glcm17, grass, psi, mp, gabor, haar, forest
+BENCHMARKS = glcm7, glcm17, grass, psi, mp, gabor, mbi, haar, forest

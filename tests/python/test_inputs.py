@@ -62,7 +62,7 @@ def test_real_alpha_is_a_mask_and_infrared_tagged_as_alpha_is_data(detect, clean
     before[3] = 255
     before[:, :30] = 0
     masked = detect(before, after[:3], alpha, {"options": RGB})
-    assert len(masked.figures["bands"]) == 3
+    assert len(masked.figures["prepared"]["bands"]) == 3
     assert (masked["change.tif"][:30] == 255).all()
     assert_same(masked["change.tif"][30:], truth()[30:], 0.01)
 
@@ -85,7 +85,7 @@ def test_bands_are_matched_by_name(detect, clean):
     grey = detect(before[:3].mean(axis=0), after, second={"names": ROLES})
 
     assert_same(reordered["change.tif"], clean["change.tif"], 0)
-    assert [band["name"] for band in fewer.figures["bands"]] == ["red", "green", "blue"]
+    assert [band["name"] for band in fewer.figures["prepared"]["bands"]] == ["red", "green", "blue"]
     assert_same(grey["change.tif"], truth(), 0.01)
     assert all("BANDS_MATCHED" in result.warnings for result in (reordered, fewer, grey))
 

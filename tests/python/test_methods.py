@@ -8,7 +8,7 @@ from product import SQUARE, dates, ground, save, truth
 
 
 def standardised(result):
-    fits = result.figures["bands"]
+    fits = result.figures["prepared"]["bands"]
     gain, offset, center, spread = (np.array([fit[key] for fit in fits])[:, None, None]
                                     for key in ("gain", "offset", "center", "spread"))
     before, after = dates()

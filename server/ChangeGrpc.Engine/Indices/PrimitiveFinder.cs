@@ -168,17 +168,19 @@ internal sealed record PrimitiveFinder(IReadOnlyList<PrimitiveTask> Dates, int F
             settings.Elongation,
             settings.SoilArea / pixel,
             settings.WaterArea / pixel,
-            Math.Max(buildings.Reach / 2, 16));
-        return new PrimitiveFinder([.. indices.Select(
-            source => new PrimitiveTask(source, thresholds, rules))], factor, new PrimitiveFit
+            Math.Max(buildings.Reach, 16));
+        var fit = new PrimitiveFit
         {
             PixelSize = metres,
             Lengths = { buildings.Shortest, buildings.Longest },
             GreyRange = { grey.Low, grey.High },
             VegetationIndex = vegetation,
             Thresholds =
-                { thresholds.Select(index => new IndexThreshold { Index = index.Key, Threshold = index.Value }) },
-        });
+            {
+                thresholds.Select(index => new IndexThreshold { Index = index.Key, Threshold = index.Value }),
+            },
+        };
+        return new([.. indices.Select(source => new PrimitiveTask(source, thresholds, rules))], factor, fit);
     }
 
     private static BuildingIndex Lines(IndexSettings settings, double metres, Size scene)
@@ -199,14 +201,16 @@ internal sealed record PrimitiveFinder(IReadOnlyList<PrimitiveTask> Dates, int F
             (int)shortest, (int)longest, settings.Scales, Math.Min((int)longest, Math.Max(scene.Width, scene.Height)));
     }
 
-    private static LinearMap[]? Reflectance(RasterSource image, IndexSettings settings) =>
-        settings.HasScale ? [.. image.Names.Select(_ => LinearMap.Scaling(settings.Scale, settings.Offset))]
-        : !image.AsBrightness
-            && image.Bands.All(
-                band =>
-                    band.Scale is > 0 and not 1) ? [.. image.Bands.Select(
-                        band => LinearMap.Scaling(band.Scale, band.Offset))]
-        : null;
+    private static LinearMap[]? Reflectance(RasterSource image, IndexSettings settings)
+    {
+        if (settings.HasScale)
+        {
+            return [.. image.Names.Select(_ => LinearMap.Scaling(settings.Scale, settings.Offset))];
+        }
+
+        bool isDeclared = !image.AsBrightness && image.Bands.All(band => band.Scale is > 0 and not 1);
+        return isDeclared ? [.. image.Bands.Select(band => LinearMap.Scaling(band.Scale, band.Offset))] : null;
+    }
 
     private static GreyScale GreyRange(IndexTask[] tasks, IndexSettings settings, Run run)
     {

@@ -53,7 +53,7 @@ internal sealed class LandcoverTraining(
             ? new TextureSettings
             {
                 WaveletLevels = 4,
-                Windows = { 7 },
+                Windows = { 5, 15 },
                 Directions = { 0, 90 },
                 Measures = { Measure.Homogeneity, Measure.Dissimilarity, Measure.Deviation, Measure.Correlation },
             }

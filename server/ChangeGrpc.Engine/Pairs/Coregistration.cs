@@ -24,7 +24,9 @@ internal sealed class Coregistration(RasterSource before, RasterSource after, Ru
     public ImagePair Apply()
     {
         var (field, registration) = Measure();
-        return new ImagePair(before, field is null ? after : Move(after, field, run), registration);
+        return field is null
+            ? new ImagePair(before, after, registration)
+            : new ImagePair(before, Move(after, field, run), registration) { Unmoved = (after, field) };
     }
 
     /// <summary>The field to undo, if any, and the account of it; warns if nothing could be measured.</summary>

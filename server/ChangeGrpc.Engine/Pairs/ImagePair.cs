@@ -3,6 +3,7 @@ using ChangeGrpc.Engine.Labels;
 using ChangeGrpc.Engine.Runs;
 using ChangeGrpc.Engine.Tiles;
 using ChangeGrpc.Gdal;
+using ChangeGrpc.Imaging.Registration;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;
 
@@ -13,6 +14,9 @@ namespace ChangeGrpc.Engine.Pairs;
 internal sealed record ImagePair(RasterSource Before, RasterSource After, Registration? Registration = null)
 {
     public RasterGrid Grid => Before.Grid;
+
+    /// <summary>The later date as it lay before it was registered, and the shifts undone; null if it stayed.</summary>
+    public (RasterSource After, ShiftField Field)? Unmoved { get; init; }
 
     public IReadOnlyList<string> BandNames => Before.Names;
 

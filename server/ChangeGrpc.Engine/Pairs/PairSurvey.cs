@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using ChangeGrpc.Engine.Inputs;
 using ChangeGrpc.Engine.Runs;
 using ChangeGrpc.Engine.Tiles;
@@ -27,6 +28,9 @@ internal sealed record PairSurvey(
         : ITileTask<BandStack>
 {
     private const double PictureTail = 0.002;
+
+    /// <summary>In standard deviations: how far beyond the usual values one may always lie.</summary>
+    private const double LeastMargin = 4;
 
     /// <summary>Opens, aligns, registers and normalises a pair, as the first stages of a job.</summary>
     public static PairSurvey Prepare(
@@ -88,8 +92,18 @@ internal sealed record PairSurvey(
         return both;
     }
 
-    public Dates Read(Rectangle window, int halo, SourceReader reader) =>
-        new(Run(Rectangle.Inflate(window, halo, halo), reader));
+    /// <summary>The same with wild values held in, since a texture would spread them over its whole window.</summary>
+    public Dates Read(Rectangle window, int halo, SourceReader reader)
+    {
+        var both = Run(Rectangle.Inflate(window, halo, halo), reader);
+        foreach (var (band, usual) in both.Zip(Stretches.Concat(Stretches)))
+        {
+            double margin = Math.Max(usual.High - usual.Low, LeastMargin);
+            TensorPrimitives.Clamp(band.Span, (float)(usual.Low - margin), (float)(usual.High + margin), band.Span);
+        }
+
+        return new Dates(both);
+    }
 
     /// <summary>What turns a date's values into those that the earlier date has for the same ground.</summary>
     public LinearMap[] InEarlierUnits(bool isLater) =>

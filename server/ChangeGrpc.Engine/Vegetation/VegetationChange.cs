@@ -33,6 +33,9 @@ internal sealed record VegetationChange(
     /// <summary>The densities from which vegetation counts at each date, and then loss and gain.</summary>
     public IReadOnlyList<double> Cuts { get; init; } = [1, 1, 1, 1];
 
+    /// <summary>The later date before it was registered. Its own maps are of this, to lie over its image.</summary>
+    public RasterSource? Unmoved { get; init; }
+
     public VegetationChange Fit(Run run)
     {
         var dated = this with { Cuts = [.. Pick(new Densities(this, OfChange: false), 0.3, run), 1, 1] };
@@ -50,17 +53,19 @@ internal sealed record VegetationChange(
         using var zones = Zones is null ? null : reader.Read(Zones, window);
         var result = new BandStack(Enumerable.Range(0, 6).Select(_ => new Plane<float>(window)));
         (float losing, float gaining) = ((float)Cuts[2], (float)Cuts[3]);
-        for (int date = 0; date < 2; date++)
+        void Grade(Plane<float> density, int date)
         {
-            dates[date].CopyTo(result[1 + date]);
+            density.CopyTo(result[1 + date]);
             NeighbourhoodDensity.Grade(result[1 + date].Span, (float)Cuts[date], Levels, result[3 + date].Span);
             NeighbourhoodDensity.Grade(result[1 + date].Span, (float)Cuts[date], 1, result[1 + date].Span);
         }
 
+        Grade(dates[0], 0);
+        Grade(dates[1], 1);
         for (int y = window.Top; y < window.Bottom; y++)
         {
-            Span<float> was = result[1].Row(
-                y), now = result[2].Row(y), loss = changes[0].Row(y), gain = changes[1].Row(y);
+            Span<float> was = result[1].Row(y), now = result[2].Row(y);
+            Span<float> loss = changes[0].Row(y), gain = changes[1].Row(y);
             Span<float> present = dates[2].Row(y, window), change = result[0].Row(y), state = result[5].Row(y);
             for (int x = 0; x < was.Length; x++)
             {
@@ -71,6 +76,12 @@ internal sealed record VegetationChange(
                     ? (kind, 4 * kind + 2 * was[x] + now[x])
                     : (float.NaN, Unknown + present[x]);
             }
+        }
+
+        if (Unmoved is not null)
+        {
+            using var own = (this with { Dates = [Unmoved] }).DateDensities(window, reader);
+            Grade(own[0], 1);
         }
 
         if (zones is not null)

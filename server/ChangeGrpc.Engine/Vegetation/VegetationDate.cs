@@ -58,7 +58,7 @@ internal sealed record VegetationDate(
         var (values, greens) = (new Quantiles(value.Span), new Quantiles(green.Span));
         date = date with
         {
-            Shadow = request.Shadows ? values[0.01] + 0.4 * (values.Median - values[0.01]) : null,
+            Shadow = request.Shadows ? date.ShadowCut(sample) : null,
             Green = new LinearMap(greens.Median, Math.Max(0.02, Covariance.Deviation(green.Span.ToArray()))),
             Value = new LinearMap(values.Median, Math.Max(0.02, Covariance.Deviation(value.Span.ToArray()))),
         };
@@ -98,6 +98,15 @@ internal sealed record VegetationDate(
         IndexThreshold = Threshold,
         Density = density,
     };
+
+    /// <summary>Shadow is near the darkest ground, and also far darker than usual ground, as a lawn is not.</summary>
+    private double ShadowCut(BandStack sample)
+    {
+        using var light = SpectralIndices.Brightness([.. sample.Take(3)]);
+        var (all, (low, high)) = (new Quantiles(light.Span), Stretch.Value);
+        double cut = Math.Min(double.Lerp(low, all.Median, 0.4), 0.6 * all.Median);
+        return RemovesHaze ? (cut - low) / (high - low) : cut / Math.Max(high, high - low);
+    }
 
     private Plane<byte> Compute(Rectangle window, SourceReader reader, List<Plane<float>>? stages)
     {

@@ -6,6 +6,7 @@ using ChangeGrpc.Engine.Outputs;
 using ChangeGrpc.Engine.Pairs;
 using ChangeGrpc.Engine.Reports;
 using ChangeGrpc.Engine.Runs;
+using ChangeGrpc.Imaging.Registration;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;
 
@@ -35,15 +36,21 @@ internal static class VegetationOperation
             : new VectorLabels(run.Locate(request.Zones), ground.Grid, run).Zones(request.ZoneField);
 
         VegetationDate[] dates = [.. images.Select(image => VegetationDate.Fit(image, index, request, run))];
-        RasterSource[] found =
-        [
-            Find(dates[0], "before", request.KeepStages, run, until: 0.35),
-            Find(dates[1], "after", request.KeepStages, run, until: 0.6),
-        ];
+        var earlier = Find(dates[0], "before", request.KeepStages, run, until: 0.35);
+        var later = Find(dates[1], "after", request.KeepStages, run, until: 0.6);
 
+        // Resampling would mix colours, so the later date is classed where it lies and its classes are moved.
         run.Begin("Finding loss and gain", until: 0.9);
+        var field = survey.Pair.Unmoved?.Field;
         var change = new VegetationChange(
-            found, request.Window, request.ChangeWindow, Pair(dates, request.Pairing, run), zones).Fit(run);
+            [earlier, field is null ? later : Coregistration.Move(later, field, run, Resampling.Near)],
+            request.Window,
+            request.ChangeWindow,
+            Pair(dates, field, request.Pairing, run),
+            zones)
+        {
+            Unmoved = field is null ? null : later,
+        }.Fit(run);
         var layers = VegetationLayers.Write(change, names.Count, ground, run);
         var all = layers.Areas("", Enumerable.Range(0, names.Count + 1));
         var summary = new VegetationSummary
@@ -97,13 +104,9 @@ internal static class VegetationOperation
                 "band_settings");
         }
 
-        return (
-            index,
-            [.. new[]
-            {
-                before,
-                pair.After,
-            }.Select(date => date with { Bands = [.. roles.Select(role => date.Bands[before.Place(role)])] })]);
+        RasterSource Chosen(RasterSource date) =>
+            date with { Bands = [.. roles.Select(role => date.Bands[before.Place(role)])] };
+        return (index, [Chosen(before), Chosen(pair.Unmoved?.After ?? pair.After)]);
     }
 
     private static RasterSource Find(VegetationDate date, string name, bool keepsStages, Run run, double until)
@@ -123,7 +126,7 @@ internal static class VegetationOperation
     }
 
     /// <summary>A classic method, fitted to the enhanced pair.</summary>
-    private static Decision? Pair(VegetationDate[] dates, Pairing pairing, Run run)
+    private static Decision? Pair(VegetationDate[] dates, ShiftField? field, Pairing pairing, Run run)
     {
         if (pairing == Pairing.Unspecified)
         {
@@ -137,10 +140,15 @@ internal static class VegetationOperation
                 date => Staging.Stack(
                     new StageTask(date, ColorsOnly: true), Staging.Named(date.Image, bands), run, halo: date.Halo)),
         ];
-        var survey = PairSurvey.Fit(
-            new ImagePair(enhanced[0], enhanced[1]), new Preparation { Normalize = true }, run);
-        var method = pairing switch { Pairing.Scm =>
-            Method.Scm, Pairing.Sgd => Method.Sgd, Pairing.Object => Method.Object, _ => Method.Cva };
+        var later = field is null ? enhanced[1] : Coregistration.Move(enhanced[1], field, run);
+        var survey = PairSurvey.Fit(new ImagePair(enhanced[0], later), new Preparation { Normalize = true }, run);
+        var method = pairing switch
+        {
+            Pairing.Scm => Method.Scm,
+            Pairing.Sgd => Method.Sgd,
+            Pairing.Object => Method.Object,
+            _ => Method.Cva,
+        };
         var score = ClassicScore.Fit(survey, method, segmentSize: 10, run);
         return new Decision(
             score,

@@ -47,7 +47,10 @@ public sealed record Normalization(IReadOnlyList<LinearMap> Before, IReadOnlyLis
         var regressed = invariant.Length >= Math.Max(50, sample.Count / 100)
             ? sample.Regress(robust, invariant, orthogonal: true)
             : null;
-        return regressed is not null && sample.Misfit(regressed, judged) <= sample.Misfit(robust, judged) * 1.01
+
+        // IR-MAD can settle on one large field, which fits that field well and the rest of the scene badly.
+        return regressed is not null && new[] { judged, 1.5 * judged }.All(
+            share => sample.Misfit(regressed, share) <= sample.Misfit(robust, share) * 1.01)
             ? new Normalization(Before, regressed, "irmad")
             : new Normalization(Before, robust, "robust");
     }

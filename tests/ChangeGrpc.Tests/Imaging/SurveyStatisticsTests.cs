@@ -58,7 +58,7 @@ public sealed class SurveyStatisticsTests
             1000 + 16 * (i < changed * band.Length ? 250 + random.Next(20) : value + 2 * random.NextSingle() - 1))
                 .ToArray())];
 
-        var normalization = Normalization.Fit(before, after, match: true);
+        var normalization = Normalization.Unmatched(before, after).Match(before, after);
 
         foreach (var (earlier, later) in normalization.Before.Zip(normalization.After))
         {
@@ -70,7 +70,7 @@ public sealed class SurveyStatisticsTests
     [Fact]
     public void A_constant_band_gets_a_usable_scale()
     {
-        var normalization = Normalization.Fit([[5, 5, 5]], [[8, 8, 8]], match: true);
+        var normalization = Normalization.Unmatched([[5, 5, 5]], [[8, 8, 8]]).Match([[5, 5, 5]], [[8, 8, 8]]);
         var grey = GreyScale.Fit([5, 5, 5]);
 
         Assert.Equal((0, 0), (normalization.Before[0].Apply(5), normalization.After[0].Apply(8)));

@@ -2,6 +2,7 @@
 // The file holds planes of floats. For the forest they are the features, and a last plane of labels to train on.
 using System.Diagnostics;
 using System.Runtime.InteropServices;
+using ChangeGrpc.Imaging.Indices;
 using ChangeGrpc.Imaging.Learning;
 using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Radiometry;
@@ -14,6 +15,7 @@ var work = args[0] switch
 {
     "gabor" => Texture(new Gabor([4, 6, 8, 12], Orientations: 8)),
     "haar" => Texture(new StationaryHaar(Levels: 3, AlongBands: false)),
+    "mbi" => Buildings(new BuildingIndex(Shortest: 3, Longest: 53, Scales: 10, Reach: 53)),
     _ => Scoring(),
 };
 Rectangle[] tiles =
@@ -47,6 +49,18 @@ Action<Rectangle> Texture(ITexture texture)
         {
             feature.CopyTo(result);
         }
+    };
+}
+
+Action<Rectangle> Buildings(BuildingIndex index)
+{
+    var result = new Plane<float>(scene);
+    return tile =>
+    {
+        using var levels = new Plane<float>(Rectangle.Inflate(tile, index.Halo, index.Halo), float.NaN);
+        planes[0].CopyTo(levels);
+        using var part = index.Compute(levels, tile);
+        part.CopyTo(result);
     };
 }
 
