@@ -12,7 +12,8 @@ public sealed class GdalException(string message) : IOException(message)
     /// Whether writing failed, for a call that both reads and writes. GDAL tells this only in words.
     /// </summary>
     public bool IsFullDisk =>
-        ((string[])["No space", "disk space", "quota", "Write error", "WriteEncoded"]).Any(Message.Contains);
+        ((string[])["No space", "disk space", "quota", "Write error", "WriteEncoded", "sqlite3_"])
+            .Any(Message.Contains);
 
     internal static GdalException Last() =>
         new(Marshal.PtrToStringUTF8(Cpl.CPLGetLastErrorMsg()) is { Length: > 0 } message

@@ -154,3 +154,12 @@ def test_narrower_vectors_give_the_same_intensity(tmp_path, pair, clean, switch)
     assert run("detect", *pair, "--out", tmp_path, env={**os.environ, switch: "0"}).returncode == 0
 
     np.testing.assert_array_equal(Result(tmp_path)["intensity.tif"], clean["intensity.tif"])
+
+
+@pytest.mark.parametrize("switch", ["DOTNET_EnableAVX512", "DOTNET_EnableAVX2"])
+def test_narrower_vectors_give_the_same_features(tmp_path, succeed, pair, switch):
+    words = "features", pair[0], "--texture", "glcm,occurrence,psi,mp,fractal,gabor,contourlet"
+
+    assert run(*words, "--out", tmp_path, env={**os.environ, switch: "0"}).returncode == 0
+
+    np.testing.assert_allclose(Result(tmp_path)["features.tif"], succeed(*words)["features.tif"], 1e-4, 1e-3)

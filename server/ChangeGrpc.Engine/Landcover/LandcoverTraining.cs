@@ -84,7 +84,7 @@ internal sealed class LandcoverTraining(
     {
         // The trees are shared out among the classes, so that many classes cost little more than few.
         int[] classes = [.. Enumerable.Range(0, start.Classes.Count)];
-        int trees = Math.Min(forest.Trees, Math.Max(16, forest.Trees * 3 / 2 / classes.Length));
+        int trees = Math.Min(forest.Trees, Math.Max(16, forest.Trees * 4 / 5 / classes.Length));
         var trained = CrossValidatedForest.Train(sample, folds, classes, trees, forest.Leaves, run.Workers);
         int[] heldOut = [.. folds.Select((_, item) => classes.MaxBy(label => trained.HeldOut[label][item]))];
         return (ModelFile.Describe(start, features, trained.Scales, trained.Forests), heldOut, trained.Gains);

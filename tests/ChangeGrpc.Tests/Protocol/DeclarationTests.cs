@@ -40,11 +40,11 @@ public sealed class DeclarationTests
     public void Defaults_fill_only_what_is_unset_and_leave_the_callers_request_alone()
     {
         var request = Detect();
-        request.Normalize = false;
+        request.Preparation = new() { Normalize = false };
 
         var complete = (DetectRequest)OperationDeclaration.Of(request).Complete(request);
 
-        Assert.Equal((false, 64), (complete.Normalize, complete.Hotspots.Patch));
+        Assert.Equal((false, 64), (complete.Preparation.Normalize, complete.Hotspots.Patch));
         Assert.Equal([10, 40, 70], complete.TextureSettings.Deviations);
         Assert.Null(request.Hotspots);
     }

@@ -61,7 +61,8 @@ def test_each_kind_of_option_reaches_the_server(pair):
     request = summary(outputs)["request"]
     features = summary(run("features", IMAGE=pair[0], BAND=2, TEXTURE="wt2d", WAVELET_LEVELS=1))["result"]
 
-    assert (request["threshold"], request["normalize"], request["hotspots"]["density"]) == ("1.5", False, 0)
+    assert (request["threshold"], request["hotspots"]["density"]) == ("1.5", 0)
+    assert request["preparation"]["normalize"] is False
     assert request["textures"] == ["TEXTURE_AP", "TEXTURE_WT2D"]
     assert request["texture_settings"]["deviations"] == [5, 9]
     assert features["bands"][0] == "wt2d band2 HH1"

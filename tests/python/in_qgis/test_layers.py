@@ -34,7 +34,7 @@ def test_nodata_that_was_set_in_qgis_is_kept(tmp_path, pair, use_declared):
     for band in range(1, 5):
         layer.dataProvider().setUseSourceNoDataValue(band, use_declared)
 
-    nodata = pixels(detect([pair[0], layer])["CHANGE"]) == 255
+    nodata = pixels(detect([pair[0], layer], KEEP_BLACK=True)["CHANGE"]) == 255
 
     assert nodata[10:30].all() and not nodata[30:].any()
     assert nodata[:10].all() if use_declared else not nodata[:10].any()
