@@ -117,7 +117,7 @@ def gabor(bench):
 def mbi(bench):
     """the building index, with lines of 3 to 53 px in steps of 5, in memory"""
     image = pixels(bench)
-    lines = lambda n: np.ones((1, n)), lambda n: np.ones((n, 1)), np.eye, lambda n: np.eye(n)[::-1]
+    lines = [lambda n: np.ones((1, n)), lambda n: np.ones((n, 1)), np.eye, lambda n: np.eye(n)[::-1]]
 
     def equations():
         for line in lines:

@@ -1,5 +1,6 @@
 """Runs the command line, and makes and reads the files that it works on, with GDAL's own bindings."""
 import contextlib
+import functools
 import json
 import subprocess
 from pathlib import Path
@@ -13,13 +14,28 @@ ogr.UseExceptions()
 
 ROOT = Path(__file__).resolve().parents[2]
 LAUNCHER = ROOT / "changegrpc"
+WARM_HOST = ROOT / "artifacts/bin/WarmHost/release/WarmHost.dll"
 PLUGIN_ZIP = ROOT / "artifacts/packages/changegrpc_qgis.zip"
 UTM = (500_000, 2, 0, 5_000_000, 0, -2)
 SQUARE = np.s_[60:110, 90:150]
 
 
-def run(*words, **options):
+def launch(*words, **options):
+    """Runs a command as a process of its own."""
     return subprocess.run([LAUNCHER, *map(str, words)], capture_output=True, text=True, timeout=300, **options)
+
+
+@functools.cache
+def warm_host():
+    return subprocess.Popen(["dotnet", WARM_HOST], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+
+
+def run(*words):
+    """Runs a command in a process that stays for the next one."""
+    if warm_host().poll() is not None:
+        warm_host.cache_clear()
+    print(json.dumps([*map(str, words)]), file=warm_host().stdin, flush=True)
+    return subprocess.CompletedProcess(words, *json.loads(warm_host().stdout.readline()))
 
 
 @contextlib.contextmanager

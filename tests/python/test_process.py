@@ -3,7 +3,7 @@ import os
 import signal
 import subprocess
 
-from product import LAUNCHER, Result, run, serving
+from product import LAUNCHER, Result, launch, serving
 
 SLOW = "--tile-size", "16", "--reach", "200", "--textures", "ap,mp,dmp", "--threads", "1", "--verbose"
 
@@ -17,7 +17,7 @@ def start(*words):
 
 
 def test_the_demo_finds_its_changes_and_runs_twice(tmp_path):
-    first, second = run("demo", cwd=tmp_path), run("demo", cwd=tmp_path)
+    first, second = launch("demo", cwd=tmp_path), launch("demo", cwd=tmp_path)
     result = Result(tmp_path / "changegrpc-demo")
 
     assert (first.returncode, first.stdout) == (0, second.stdout)
@@ -27,7 +27,7 @@ def test_the_demo_finds_its_changes_and_runs_twice(tmp_path):
 
 
 def test_the_demo_does_not_replace_other_results(clean):
-    done = run("demo", "--out", clean.folder)
+    done = launch("demo", "--out", clean.folder)
 
     assert done.returncode == 2 and "--overwrite" in done.stderr
 
@@ -50,7 +50,7 @@ def test_a_server_that_is_stopped_tells_its_clients_and_exits_cleanly(tmp_path, 
 
 
 def test_a_gdal_that_cannot_be_loaded_is_explained(tmp_path, pair):
-    done = run("detect", *pair, "--out", tmp_path / "out", env={**os.environ, "CHANGEGRPC_GDAL": "/no/libgdal.so"})
+    done = launch("detect", *pair, "--out", tmp_path / "out", env={**os.environ, "CHANGEGRPC_GDAL": "/no/libgdal.so"})
 
     assert done.returncode == 1
     assert done.stderr.startswith("changegrpc: CHANGEGRPC_GDAL names '/no/libgdal.so', which cannot be loaded")

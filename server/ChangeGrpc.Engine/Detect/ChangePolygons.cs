@@ -13,19 +13,22 @@ internal sealed class ChangePolygons : IDisposable
     private const string FileName = "changes.gpkg";
 
     private readonly Run run;
-    private readonly bool hasTypes;
+    private readonly Decision decision;
     private readonly GeoPackage layer;
     private readonly RegionStream regions;
     private readonly Dictionary<string, double> areas = [];
 
-    public ChangePolygons(GroundArea ground, bool hasTypes, Run run)
+    public ChangePolygons(GroundArea ground, Decision decision, Run run)
     {
-        (this.hasTypes, this.run) = (hasTypes, run);
+        (this.decision, this.run) = (decision, run);
         Field[] fields =
         [
-            new($"area_{ground.Unit}", FieldKind.Real), new("pixels", FieldKind.Whole64),
+            new($"area_{ground.Unit}", FieldKind.Real),
+            new("pixels", FieldKind.Whole64),
             new("mean_intensity", FieldKind.Real),
-            new("peak_intensity", FieldKind.Real), new("type", FieldKind.Text),
+            new("peak_intensity", FieldKind.Real),
+            new("type", FieldKind.Text),
+            new("confidence", FieldKind.Real),
         ];
         layer = new GeoPackage(run.Outputs.PathOf(FileName), "changes", ground.Grid.Crs, fields);
         regions = new RegionStream(ground, ChangeMask.Changed, Write);
@@ -44,7 +47,9 @@ internal sealed class ChangePolygons : IDisposable
     public void Finish()
     {
         regions.Finish();
-        var style = hasTypes ? QgisStyle.Categories("type", ChangeTypes.Legend) : QgisStyle.Outlines(Palette.Change);
+        var style = decision.NamesTypes
+            ? QgisStyle.Categories("type", ChangeTypes.Legend)
+            : QgisStyle.Outlines(Palette.Change);
         style.WriteFor(FileName, run);
         layer.Finish(style.ToString());
     }
@@ -53,14 +58,10 @@ internal sealed class ChangePolygons : IDisposable
 
     private void Write(MapRegion region)
     {
-        string? type = hasTypes ? ChangeTypes.Name(region.Totals.Votes.Winner) : null;
+        string? type = decision.NamesTypes ? ChangeTypes.Name(region.Totals.Votes.Winner) : null;
+        double mean = region.Totals.Sum / region.Pixels;
         layer.Add(
-            region.Wkb,
-            region.Area,
-            region.Pixels,
-            region.Totals.Sum / region.Pixels,
-            (double)region.Totals.Peak,
-            type);
+            region.Wkb, region.Area, region.Pixels, mean, (double)region.Totals.Peak, type, decision.Confidence(mean));
         Count++;
         if (type is not null)
         {

@@ -28,6 +28,7 @@ internal sealed record ChangeTypes(RasterSource Before, RasterSource After, int 
         new(4, Palette.Rgb(0xB05CE6), "vegetation lost"),
         new(5, Palette.Rgb(0x2B6BE6), "water gained"),
         new(6, Palette.Rgb(0x42D4F4), "water lost"),
+        new(7, Palette.Rgb(0xE8DC7A), "surface only"),
     ];
 
     public static string Name(ChangeType type) => Legend[(int)type].Label;
@@ -52,6 +53,26 @@ internal sealed record ChangeTypes(RasterSource Before, RasterSource After, int 
         RasterSource[] maps =
             [.. finder.Dates.Select(date => Staging.Codes(date, date.Indices, run, date.Rules.Reach))];
         return new ChangeTypes(maps[0], maps[1], finder.Factor);
+    }
+
+    /// <summary>Gives its own type to change whose structural intensity is under the cut.</summary>
+    /// <param name="types">What the primitives said, if anything; it is changed and returned.</param>
+    public static Plane<byte> MarkSurface(Plane<byte>? types, Plane<byte> mask, Plane<float> structural, float cut)
+    {
+        var marked = types ?? new Plane<byte>(mask.Window, (byte)ChangeType.Other);
+        for (int y = mask.Window.Top; y < mask.Window.Bottom; y++)
+        {
+            Span<byte> codes = mask.Row(y), row = marked.Row(y);
+            var intensity = structural.Row(y, mask.Window);
+            for (int x = 0; x < row.Length; x++)
+            {
+                row[x] = codes[x] != ChangeMask.Changed ? byte.MaxValue
+                    : intensity[x] < cut ? (byte)ChangeType.SurfaceOnly
+                    : row[x];
+            }
+        }
+
+        return marked;
     }
 
     /// <summary>The type of each changed pixel, and no type elsewhere.</summary>

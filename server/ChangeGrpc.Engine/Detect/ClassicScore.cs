@@ -1,8 +1,8 @@
 using ChangeGrpc.Engine.Decisions;
 using ChangeGrpc.Engine.Inputs;
+using ChangeGrpc.Engine.Pairs;
 using ChangeGrpc.Engine.Runs;
 using ChangeGrpc.Engine.Tiles;
-using ChangeGrpc.Engine.Pairs;
 using ChangeGrpc.Imaging.Classic;
 using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Radiometry;

@@ -1,9 +1,9 @@
 using ChangeGrpc.Engine.Decisions;
 using ChangeGrpc.Engine.Labels;
 using ChangeGrpc.Engine.Learning;
+using ChangeGrpc.Engine.Pairs;
 using ChangeGrpc.Engine.Runs;
 using ChangeGrpc.Engine.Textures;
-using ChangeGrpc.Engine.Pairs;
 using ChangeGrpc.Imaging.Radiometry;
 using ChangeGrpc.Imaging.Textures;
 using ChangeGrpc.Protocol;
@@ -19,26 +19,66 @@ internal sealed class DetectDecision(DetectRequest request, PairSurvey survey, T
     /// </summary>
     private const double LeastThreshold = 0.1;
 
+    private static readonly Texture[] UsualTextures = [Texture.Spectral, Texture.Ap, Texture.Wt2D, Texture.Wt3D];
+
+    /// <summary>The method that the request comes to; none for a forest.</summary>
+    public Method Method { get; } = request switch
+    {
+        { Training: not null } or { Model: not null } => Method.Unspecified,
+        { Method: Method.Auto } => request.Textures.Count > 0 ? Method.Fuzzy : Method.Structure,
+        _ => request.Method,
+    };
+
+    private IEnumerable<Texture> Chosen => request.Textures.Count > 0 ? request.Textures : UsualTextures;
+
     public Decision Fit(KnownChange? training)
     {
-        if ((training is not null || request.Model is not null) && request.Method != Method.Fuzzy)
+        RefuseContradictions();
+        var decision = Method switch
         {
-            throw new InvalidInputException(
-                Reasons.InvalidOption,
-                "method is for runs without training or a model; leave one of them out.",
-                "method");
-        }
+            Method.Unspecified => Forest(training),
+            Method.Structure => Structure(),
+            Method.Fuzzy => Fuzzy(),
+            _ => Classic(),
+        };
+        return decision.AtSensitivity(request.Sensitivity) with { LeastPixels = request.MinPixels };
+    }
 
-        return training is not null || request.Model is not null
-            ? Forest(training)
-            : request.Method == Method.Fuzzy ? Fuzzy() : Classic();
+    private void RefuseContradictions()
+    {
+        var (field, problem) = Method switch
+        {
+            Method.Unspecified when request.Method != Method.Auto =>
+                ("method", "is for runs without training or a model"),
+            not (Method.Unspecified or Method.Fuzzy) when request.Textures.Count > 0 =>
+                ("textures", "are for the fuzzy method or a forest, not for another method"),
+            not Method.Structure when request.Surface =>
+                ("surface", "is for the structure method, not for another method, textures or a forest"),
+            _ when rule.Number is not null && request.Sensitivity != 0.5 =>
+                ("sensitivity", "moves a threshold that a rule picked, not one given as a number"),
+            _ => ("", ""),
+        };
+        if (field.Length > 0)
+        {
+            throw new InvalidInputException(Reasons.InvalidOption, $"{field} {problem}; leave one of them out.", field);
+        }
+    }
+
+    private Decision Structure()
+    {
+        run.Begin("Choosing thresholds", until: 0.13);
+        var score = StructureScore.Fit(survey, run);
+        double cut = rule.Number ?? (rule.IsAutomatic ? score.Scale.Cut : Math.Max(LeastThreshold, rule.Pick(score)[0]));
+        return new Decision(score with { CountsSurface = request.Surface }, cut)
+        {
+            Explanation = StructureScore.Explanation,
+        };
     }
 
     private Decision Fuzzy()
     {
         run.Begin("Choosing thresholds", until: 0.13);
-        var components = TextureComponents.Fit(
-            survey, Textures(request.Textures, request.TextureSettings, survey.Grey), run);
+        var components = TextureComponents.Fit(survey, Textures(Chosen, request.TextureSettings, survey.Grey), run);
         return FuzzyScore.Fit(components, rule, LeastThreshold).CutAt(rule.Number ?? 1);
     }
 
@@ -46,8 +86,8 @@ internal sealed class DetectDecision(DetectRequest request, PairSurvey survey, T
     {
         run.Begin("Choosing thresholds", until: 0.13);
         var score = ClassicScore.Fit(survey, request.Method, request.SegmentSize, run);
-        return new Decision(
-            score, rule.Number ?? Math.Max(LeastThreshold, rule.Pick(score)[0])) { Explanation = score.Explanation };
+        double cut = rule.Number ?? Math.Max(LeastThreshold, rule.Pick(score)[0]);
+        return new Decision(score, cut) { Explanation = score.Explanation };
     }
 
     private Decision Forest(KnownChange? training)
@@ -55,15 +95,17 @@ internal sealed class DetectDecision(DetectRequest request, PairSurvey survey, T
         var wanted = new Model
         {
             Bands = { ModelFile.BandsOf(survey.Pair.Before) },
-            Textures = { request.Textures },
+            Textures = { Chosen },
             TextureSettings = request.TextureSettings,
             GreyRange = { survey.Grey.Low, survey.Grey.High },
         };
-        IFeatures Features(Model model) =>
-            PairFeatures.Of(
-                survey,
-                Textures(
-                    model.Textures, model.TextureSettings, new GreyScale(model.GreyRange[0], model.GreyRange[1])));
+        IFeatures Features(Model model)
+        {
+            var grey = new GreyScale(model.GreyRange[0], model.GreyRange[1]);
+            var textures = Textures(model.Textures, model.TextureSettings, grey);
+            return PairFeatures.Of(StructureScore.Fit(survey, run), textures);
+        }
+
         return new ChangeForest(wanted, Features, rule, run).Fit(training, request.Model, request.Forest);
     }
 

@@ -10,7 +10,7 @@ using ChangeGrpc.V1;
 
 namespace ChangeGrpc.Engine.Detect;
 
-/// <summary>Multi-texture change detection with hot spots, after Li, Huang, Wen and Liu (2017), figure 1.</summary>
+/// <summary>Change detection with hot spots, in the steps of Li, Huang, Wen and Liu (2017), figure 1.</summary>
 internal static class DetectOperation
 {
     public static DetectSummary Execute(DetectRequest request, Run run)
@@ -25,7 +25,8 @@ internal static class DetectOperation
         var training = KnownChange.Open(request.Training, request.ClassField, Unnamed.HaveClasses, pair.Before, run);
 
         var rule = new ThresholdRule(request.Threshold, reference ?? training, pair.Grid.Size, run);
-        var decision = new DetectDecision(request, survey, rule, run).Fit(training);
+        var choice = new DetectDecision(request, survey, rule, run);
+        var decision = choice.Fit(training);
         decision = decision with
         {
             Types = request.NameTypes
@@ -35,19 +36,19 @@ internal static class DetectOperation
 
         run.Begin("Comparing the dates", until: 0.88);
         using var map = new ChangeMap(ground, decision.Cut, run);
-        using var polygons = new ChangePolygons(ground, decision.Types is not null, run);
+        using var polygons = new ChangePolygons(ground, decision, run);
         foreach (var tile in run.Tiles(decision, pair.Grid.Size, planes: 5 * pair.BandNames.Count))
         {
             map.Add(tile);
             polygons.Add(tile);
-            density.Add(tile.Mask, tile.Types);
+            density.Add(tile.Mask, tile.Types, tile.Intensity);
         }
 
         map.Finish();
         polygons.Finish();
 
         run.Begin("Finding hot spots", until: 0.9);
-        var hotspots = HotspotLayers.Write(density, request.Hotspots, ground, run);
+        var hotspots = HotspotLayers.Write(density, request.Hotspots, ground, run, decision.Confidence);
         var assessment = reference is null ? null : ChangeScoring.Against(reference, run, until: 0.94);
         var summary = new DetectSummary
         {
@@ -58,6 +59,7 @@ internal static class DetectOperation
             Change = map.Tally.Totals,
             Polygons = polygons.Count,
             Hotspots = hotspots.Totals,
+            Method = choice.Method,
             Fusion = decision.Describe(),
             Learning = decision.Training?.Learning,
             Prepared = survey.Describe(),

@@ -2,6 +2,7 @@ using ChangeGrpc.Engine.Inputs;
 using ChangeGrpc.Engine.Learning;
 using ChangeGrpc.Engine.Pairs;
 using ChangeGrpc.Imaging.Planes;
+using ChangeGrpc.Imaging.Structure;
 using ChangeGrpc.Imaging.Textures;
 
 namespace ChangeGrpc.Engine.Detect;
@@ -9,9 +10,10 @@ namespace ChangeGrpc.Engine.Detect;
 /// <summary>What a forest learns change from.</summary>
 /// <remarks>
 /// For each texture: its change vector, as in the paper; both dates' own features, without which a forest cannot tell
-/// a new roof from a ploughed field; and the vector's length at two scales.
+/// a new roof from a ploughed field; and the vector's length at two scales. Then the evidence of the
+/// structure method.
 /// </remarks>
-internal sealed record PairFeatures(PairSurvey Survey, IReadOnlyList<ITexture> Textures) : IFeatures
+internal sealed record PairFeatures(StructureScore Structure, IReadOnlyList<ITexture> Textures) : IFeatures
 {
     private const int Octaves = 3;
     private const int Margin = (1 << Octaves) - 1;
@@ -23,15 +25,22 @@ internal sealed record PairFeatures(PairSurvey Survey, IReadOnlyList<ITexture> T
                .SelectMany(feature => (string[])[$"{feature} before", $"{feature} after", $"{feature} change"])
                .Concat([$"{texture.Name} length", $"{texture.Name} broad length"])
            select (texture.Name, name),
+        ("structure", "intensity"),
+        ("structure", "regional magnitude"),
+        ("structure", "decorrelation"),
+        ("structure", "whitened magnitude"),
     ];
 
-    public static PairFeatures Of(PairSurvey survey, IEnumerable<ITexture> textures) =>
-        new(survey, [.. textures.Select(WaveletContext.ForLearning)]);
+    private PairSurvey Survey => Structure.Survey;
+
+    public static PairFeatures Of(StructureScore structure, IEnumerable<ITexture> textures) =>
+        new(structure, [.. textures.Select(WaveletContext.ForLearning)]);
 
     public IEnumerable<Plane<float>> Compute(Rectangle window, SourceReader reader)
     {
         var wider = Rectangle.Inflate(window, Margin, Margin);
-        using var dates = Survey.Read(wider, Textures.Max(texture => texture.Halo), reader);
+        int halo = Math.Max(Textures.Max(texture => texture.Halo), StructuralChange.Halo - Margin);
+        using var dates = Survey.Read(wider, halo, reader);
         using var feature = new Plane<float>(window);
         Plane<float> Kept(Plane<float> plane)
         {
@@ -59,6 +68,12 @@ internal sealed record PairFeatures(PairSurvey Survey, IReadOnlyList<ITexture> T
             {
                 yield return Kept(smooth);
             }
+        }
+
+        using var evidence = Structure.Measure(dates, window).Stack();
+        foreach (var plane in evidence)
+        {
+            yield return plane;
         }
     }
 }

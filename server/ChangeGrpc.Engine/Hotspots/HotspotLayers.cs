@@ -41,13 +41,18 @@ internal sealed record HotspotLayers(IReadOnlyList<RankedHotspot> Ranked, Hotspo
     /// <summary>
     /// Ranks the hot spots by changed ground, streams them, and writes both layers with their styles.
     /// </summary>
-    public static HotspotLayers Write(ChangeDensity density, HotspotSettings settings, GroundArea ground, Run run)
+    public static HotspotLayers Write(
+        ChangeDensity density,
+        HotspotSettings settings,
+        GroundArea ground,
+        Run run,
+        Func<double, double>? confidence = null)
     {
         double threshold = settings.HasDensity ? settings.Density : density.AutomaticThreshold();
         RankedHotspot[] ranked =
         [
             .. density.Hotspots(threshold)
-                .Select(region => RankedHotspot.Of(region, density, ground))
+                .Select(region => RankedHotspot.Of(region, density, ground, confidence))
                 .OrderByDescending(hotspot => hotspot.Message.ChangedArea),
         ];
         foreach (var (index, hotspot) in ranked.Index())
@@ -103,6 +108,7 @@ internal sealed record HotspotLayers(IReadOnlyList<RankedHotspot> Ranked, Hotspo
             new("rank", FieldKind.Whole32), new($"area_{ground.Unit}", FieldKind.Real),
             new($"changed_{ground.Unit}", FieldKind.Real),
             new("density", FieldKind.Real), new("peak_density", FieldKind.Real), new("type", FieldKind.Text),
+            new("confidence", FieldKind.Real),
         ];
         using var layer = new GeoPackage(run.Outputs.PathOf(VectorFile), "hotspots", ground.Grid.Crs, fields);
         foreach (var hotspot in hotspots)
@@ -114,7 +120,8 @@ internal sealed record HotspotLayers(IReadOnlyList<RankedHotspot> Ranked, Hotspo
                 hotspot.ChangedArea,
                 hotspot.Density,
                 hotspot.PeakDensity,
-                hotspot.Type is "" ? null : hotspot.Type);
+                hotspot.Type is "" ? null : hotspot.Type,
+                hotspot.HasConfidence ? hotspot.Confidence : null);
         }
 
         LegendEntry[] grades =

@@ -15,11 +15,13 @@ internal sealed record RankedHotspot(Hotspot Message, List<List<Point>> Rings, P
     private const int WidestView = 768;
 
     /// <summary>Measures a region of cells. Its rank is left for the caller to set.</summary>
-    public static RankedHotspot Of(List<PixelRun> region, ChangeDensity density, GroundArea ground)
+    /// <param name="confidence">Of a mean intensity, if the map has one.</param>
+    public static RankedHotspot Of(
+        List<PixelRun> region, ChangeDensity density, GroundArea ground, Func<double, double>? confidence)
     {
         var message = new Hotspot { PeakDensity = region.Max(cells => cells.Peak), AreaUnit = ground.Unit };
         var votes = default(TypeVotes);
-        (long valid, long changed, int most, Point peak) = (0, 0, -1, default);
+        (long valid, long changed, double intensity, int most, Point peak) = (0, 0, 0, -1, default);
         foreach (var cell in region.SelectMany(
             cells => Enumerable.Range(cells.Left, cells.Length).Select(x => new Point(x, cells.Y))))
         {
@@ -28,6 +30,7 @@ internal sealed record RankedHotspot(Hotspot Message, List<List<Point>> Rings, P
             double pixelArea = ground.At(pixels.X + pixels.Width / 2.0, pixels.Y + pixels.Height / 2.0);
             message.Area += pixelArea * pixels.Width * pixels.Height;
             message.ChangedArea += pixelArea * counts.Changed;
+            intensity += density.Intensity(cell);
             (valid, changed, votes) = (valid + counts.Valid, changed + counts.Changed, votes + density.Votes(cell));
             (most, peak) = counts.Changed > most ? (counts.Changed, pixels.Location + pixels.Size / 2) : (most, peak);
         }
@@ -36,6 +39,11 @@ internal sealed record RankedHotspot(Hotspot Message, List<List<Point>> Rings, P
         var rings = Outline.Trace(CollectionsMarshal.AsSpan(region)).ConvertAll(ring => ring.ConvertAll(corner =>
             new Point(
                 Math.Min(corner.X * density.Cell, scene.Width), Math.Min(corner.Y * density.Cell, scene.Height))));
+        if (confidence is not null)
+        {
+            message.Confidence = confidence(intensity / Math.Max(1, changed));
+        }
+
         message.Density = (double)changed / valid;
         message.Type = votes == default ? "" : ChangeTypes.Name(votes.Winner);
         message.Wkb = ByteString.CopyFrom(Wkb.Polygon(rings, ground.Grid.Placement));

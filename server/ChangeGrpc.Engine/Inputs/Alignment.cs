@@ -70,7 +70,8 @@ internal static class Alignment
             source with { File = tied, Grid = pixels },
             resampling,
             [.. method, "-wo", "XSCALE=1", "-wo", "YSCALE=1"],
-            run) with { Grid = source.Grid };
+            run) with
+        { Grid = source.Grid };
     }
 
     /// <summary>The part of the first source that the other covers.</summary>

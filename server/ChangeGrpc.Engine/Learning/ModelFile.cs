@@ -34,11 +34,11 @@ internal sealed class ModelFile(Model model, string name)
         IFeatures features,
         IEnumerable<GreyScale> scales,
         IEnumerable<Forest> forests) => new(start)
-    {
-        FormatVersion = FormatVersion,
-        Features = { features.Names.Zip(scales, Describe) },
-        Forests = { forests.Select(forest => new ModelForest { Trees = { forest.Trees.Select(Describe) } }) },
-    };
+        {
+            FormatVersion = FormatVersion,
+            Features = { features.Names.Zip(scales, Describe) },
+            Forests = { forests.Select(forest => new ModelForest { Trees = { forest.Trees.Select(Describe) } }) },
+        };
 
     public static TextureSettings WithDefaults(TextureSettings settings) =>
         AsRequest(new Model { TextureSettings = settings }).TextureSettings;

@@ -86,7 +86,9 @@ internal sealed class Coregistration(RasterSource before, RasterSource after, Ru
         int steps = field.Model == ShiftModel.Local ? 20 : 1;
         var size = new Vector2(source.Grid.Width, source.Grid.Height);
         var places = from row in Enumerable.Range(
-            0, steps + 1) from column in Enumerable.Range(0, steps + 1) select size * new Vector2(column, row) / steps;
+            0, steps + 1)
+                     from column in Enumerable.Range(0, steps + 1)
+                     select size * new Vector2(column, row) / steps;
         return Alignment.Displace(
             Staging.Stack(new ReadTask([source]), source, run),
             [.. places.Select(place => (place + field.At(place), place))],
@@ -106,7 +108,9 @@ internal sealed class Coregistration(RasterSource before, RasterSource after, Ru
         }
 
         var windows = from y in Starts(
-            Grid.Height) from x in Starts(Grid.Width) select new Rectangle(x, y, side, side);
+            Grid.Height)
+                      from x in Starts(Grid.Width)
+                      select new Rectangle(x, y, side, side);
         return
         [
             .. run.Map(new Matching(before with { AsBrightness = true }, after with { AsBrightness = true }), windows)

@@ -56,13 +56,13 @@ internal sealed record ImagePair(RasterSource Before, RasterSource After, Regist
     /// </summary>
     public static RasterSource Restrict(
         RasterSource source, InputFile? file, bool keepsMarked, Run run) => file is null ? source : source with
-    {
-        Masks =
+        {
+            Masks =
         [
             .. source.Masks,
             new SourceMask(LabelSource.Open(run.Locate(file), "", Unnamed.MarkChange, source, run).Codes, keepsMarked),
         ],
-    };
+        };
 
     /// <summary>A sample of the pixels that are valid at both dates, band by band.</summary>
     public (float[][] Before, float[][] After) Sample(Run run)

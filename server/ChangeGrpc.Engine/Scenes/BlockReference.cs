@@ -70,7 +70,8 @@ internal sealed class BlockReference(KnownChange? change, LabelSource? types, Ru
                 matrix,
                 isChange: true,
                 Curve(truth, block => block.Message.Distance),
-                source.File.Name) with { Item = "block" }
+                source.File.Name) with
+            { Item = "block" }
             : null;
     }
 

@@ -1,5 +1,6 @@
 using System.Numerics;
 using ChangeGrpc.Imaging.Planes;
+using ChangeGrpc.Imaging.Regions;
 
 namespace ChangeGrpc.Imaging.Fusion;
 
@@ -20,12 +21,21 @@ public static class ChangeMask
         return mask;
     }
 
+    /// <summary>Makes unchanged the patches that have too few pixels and are no longer than a reach.</summary>
+    public static void DropSmall(Plane<byte> mask, int leastPixels, int reach)
+    {
+        foreach (var patch in Patch.Find(mask, Changed).Where(patch => patch.Area < leastPixels && patch.Length <= reach))
+        {
+            patch.Paint(mask, Same);
+        }
+    }
+
     private readonly struct Cutting(float threshold) : IPixelOperator
     {
         public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c)
         {
-            var changed = Vector.GreaterThanOrEqual<float>(
-                a, Vector.Create(threshold)) & Vector.Create((float)Changed);
+            var changed = Vector.GreaterThanOrEqual<float>(a, Vector.Create(threshold))
+                & Vector.Create((float)Changed);
             return Vector.ConditionalSelect(Vector.IsNaN(a), Vector.Create((float)NoData), changed);
         }
     }

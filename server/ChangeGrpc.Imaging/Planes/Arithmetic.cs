@@ -17,6 +17,9 @@ public static class Arithmetic
     public static void AddSquares(Span<float> total, ReadOnlySpan<float> values, float scale = 1) =>
         Pixelwise.Map(new SquareSum(scale), total, values, total);
 
+    public static void Multiply(ReadOnlySpan<float> one, ReadOnlySpan<float> other, Span<float> result) =>
+        Pixelwise.Map(default(Product), one, other, result);
+
     public static void Divide(Span<float> values, float divisor) =>
         Pixelwise.Map(new Quotient(divisor), values, values);
 
@@ -54,6 +57,11 @@ public static class Arithmetic
     private readonly struct SquareSum(float scale) : IPixelOperator
     {
         public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) => a + b * scale * (b * scale);
+    }
+
+    private readonly struct Product : IPixelOperator
+    {
+        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) => a * b;
     }
 
     private readonly struct Quotient(float divisor) : IPixelOperator

@@ -39,16 +39,32 @@ public static class Smoothing
         plane.Dispose();
     }
 
-    /// <summary>The last of some <see cref="Octaves"/>, over a window.</summary>
-    public static Plane<float> Tent(Plane<float> plane, int octaves, Rectangle window) =>
-        Octaves(plane, octaves).Skip(octaves - 1).Select(smooth => smooth.Crop(window)).ToArray()[0];
+    /// <summary>The last of some <see cref="Octaves"/>.</summary>
+    public static Plane<float> Tent(Plane<float> plane, int octaves)
+    {
+        var smooth = Binomial(plane);
+        for (int octave = 1; octave < octaves; octave++)
+        {
+            using var finer = smooth;
+            smooth = Binomial(finer, 1 << octave);
+        }
+
+        return smooth;
+    }
+
+    /// <summary>The same over a window.</summary>
+    public static Plane<float> Tent(Plane<float> plane, int octaves, Rectangle window)
+    {
+        using var smooth = Tent(plane, octaves);
+        return smooth.Crop(window);
+    }
 
     private readonly struct Weights : IPixelOperator
     {
         public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c)
         {
-            var sides = Vector.ConditionalSelect(
-                Vector.IsNaN(a), b, a) + Vector.ConditionalSelect(Vector.IsNaN(c), b, c);
+            var sides = Vector.ConditionalSelect(Vector.IsNaN(a), b, a)
+                + Vector.ConditionalSelect(Vector.IsNaN(c), b, c);
             return sides * 0.25f + b * 0.5f;
         }
     }

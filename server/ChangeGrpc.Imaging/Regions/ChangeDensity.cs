@@ -16,6 +16,7 @@ public sealed class ChangeDensity
     private readonly int[,] valid;
     private readonly int[,] changed;
     private TypeVotes[,]? votes;
+    private double[,]? intensities;
 
     /// <param name="patch">The side of a patch in pixels: an even number.</param>
     public ChangeDensity(Size scene, int patch)
@@ -35,7 +36,7 @@ public sealed class ChangeDensity
 
     /// <summary>Counts a tile of a change map.</summary>
     /// <param name="types">The <see cref="ChangeType"/> of each changed pixel, and no type elsewhere.</param>
-    public void Add(Plane<byte> mask, Plane<byte>? types = null)
+    public void Add(Plane<byte> mask, Plane<byte>? types = null, Plane<float>? intensity = null)
     {
         var window = mask.Window;
         for (int y = window.Top; y < window.Bottom; y++)
@@ -46,10 +47,9 @@ public sealed class ChangeDensity
                 var part = mask.Row(y).Slice(left - window.Left, Math.Min(window.Right, (column + 1) * Cell) - left);
                 valid[y / Cell, column] += part.Length - part.Count(ChangeMask.NoData);
                 changed[y / Cell, column] += part.Count(ChangeMask.Changed);
-                if (types is not null && part.Contains(ChangeMask.Changed))
+                if (part.Contains(ChangeMask.Changed))
                 {
-                    votes ??= new TypeVotes[Patches.Height + 1, Patches.Width + 1];
-                    votes[y / Cell, column] += TypeVotes.Of(types.Row(y).Slice(left - window.Left, part.Length));
+                    Describe(part, new Rectangle(left, y, part.Length, 1), types, intensity);
                 }
             }
         }
@@ -66,6 +66,9 @@ public sealed class ChangeDensity
     public (int Valid, int Changed) Counts(Point cell) => (valid[cell.Y, cell.X], changed[cell.Y, cell.X]);
 
     public TypeVotes Votes(Point cell) => votes?[cell.Y, cell.X] ?? default;
+
+    /// <summary>The sum of the intensity over a cell's changed pixels.</summary>
+    public double Intensity(Point cell) => intensities?[cell.Y, cell.X] ?? 0;
 
     /// <summary>Two standard deviations over the mean patch, but neither negligible nor out of reach.</summary>
     public double AutomaticThreshold()
@@ -107,6 +110,27 @@ public sealed class ChangeDensity
 
         finder.Finish();
         return hotspots;
+    }
+
+    /// <summary>Adds up the types and the intensity of the changed pixels in a cell's part of a row.</summary>
+    private void Describe(ReadOnlySpan<byte> mask, Rectangle part, Plane<byte>? types, Plane<float>? intensity)
+    {
+        var (row, column) = (part.Y / Cell, part.X / Cell);
+        if (types is not null)
+        {
+            votes ??= new TypeVotes[Patches.Height + 1, Patches.Width + 1];
+            votes[row, column] += TypeVotes.Of(types.Row(part.Y, part));
+        }
+
+        if (intensity is not null)
+        {
+            intensities ??= new double[Patches.Height + 1, Patches.Width + 1];
+            var values = intensity.Row(part.Y, part);
+            for (int x = 0; x < mask.Length; x++)
+            {
+                intensities[row, column] += mask[x] == ChangeMask.Changed ? values[x] : 0;
+            }
+        }
     }
 
     /// <summary>The density of a salient patch; zero for any other, or for one beyond the scene.</summary>

@@ -13,6 +13,9 @@ public enum ChangeType : byte
     VegetationLost,
     WaterGained,
     WaterLost,
+
+    /// <summary>A new colour on the same structure.</summary>
+    SurfaceOnly,
 }
 
 /// <summary>How many pixels of some change have each type.</summary>
@@ -26,6 +29,11 @@ public readonly record struct TypeVotes(Vector256<int> Counts)
         get
         {
             var counts = Counts;
+            if (counts[(int)ChangeType.SurfaceOnly] > (1 - Enough) * Vector256.Sum(counts))
+            {
+                return ChangeType.SurfaceOnly;
+            }
+
             int best = Enumerable.Range(1, (int)ChangeType.WaterLost).MaxBy(type => counts[type]);
             return counts[best] > 0 && counts[best] >= Enough * Vector256.Sum(counts)
                 ? (ChangeType)best

@@ -9,7 +9,7 @@ public sealed class ForestTests
     [Theory]
     [InlineData(2)]
     [InlineData(64)]
-    [InlineData(256)]
+    [InlineData(130)]
     public void Our_scores_are_those_of_the_trainer(int leaves)
     {
         var random = new Random(leaves);
@@ -44,7 +44,6 @@ public sealed class ForestTests
         var (folds, side) = new LabelledSample([], classes, places, [1, 1]).Folds();
 
         Assert.Equal(32, side);
-        // The trainer adds up its twelve trees, whose classes are -1 and 1.
         Assert.All(
             places.Zip(folds).GroupBy(item => (item.First.X / side, item.First.Y / side), item => item.Second),
             square => Assert.Single(square.Distinct()));

@@ -1,0 +1,92 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace ChangeGrpc.Imaging.Planes;
+
+/// <summary>Smooths planes within the regions of a guide image, and not across its edges.</summary>
+/// <remarks>
+/// The edge-avoiding à-trous filter of Dammertz et al. (2010), one axis at a time. A pixel weighs 2, and a neighbour
+/// 1 / (1 + d²)², where d is the root mean square difference of their guides over the contrast.
+/// </remarks>
+public static class EdgeAwareSmoothing
+{
+    /// <summary>How far the filter looks.</summary>
+    public const int Reach = (1 << Octaves) - 1;
+
+    private const int Octaves = 4;
+
+    /// <summary>The smoothed planes over a window.</summary>
+    /// <param name="guide">Covers the window and <see cref="Reach"/> around it, as the planes do.</param>
+    /// <param name="contrast">The difference between guides at which a neighbour counts a quarter.</param>
+    public static BandStack Apply(IEnumerable<Plane<float>> planes, BandStack guide, float contrast, Rectangle window)
+    {
+        // Planes are taken as one long row. What wraps around their sides never gets further in than the reach.
+        List<Plane<float>> smooth = [.. planes.Select(plane => plane.Crop(guide.Window))];
+        smooth.ForEach(plane => Arithmetic.Fill(plane.Span, 0, plane.Span));
+        using var links = new Plane<float>(guide.Window);
+        var spare = new Plane<float>(guide.Window, 0);
+        for (int step = 1; step < 1 << Octaves; step *= 2)
+        {
+            foreach (int offset in (ReadOnlySpan<int>)[step, step * links.Width])
+            {
+                Link(guide, offset, contrast, links.Span[..^offset]);
+                for (int index = 0; index < smooth.Count; index++)
+                {
+                    Blend(smooth[index].Span, links.Span, offset, spare.Span);
+                    (smooth[index], spare) = (spare, smooth[index]);
+                }
+            }
+        }
+
+        var result = new BandStack(smooth.Select(plane => plane.Crop(window)));
+        smooth.ForEach(plane => plane.Dispose());
+        spare.Dispose();
+        foreach (var plane in result)
+        {
+            Nodata.Copy(guide[0], plane);
+        }
+
+        return result;
+    }
+
+    /// <summary>The weight between each pixel and the one an offset further on.</summary>
+    private static void Link(BandStack guide, int offset, float contrast, Span<float> links)
+    {
+        links.Clear();
+        foreach (var band in guide)
+        {
+            Pixelwise.Map(default(SquaredStep), band.Span, band.Span[offset..], links, links);
+        }
+
+        Pixelwise.Map(new Weight(1 / (contrast * contrast * guide.Count)), links, links);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Blend(ReadOnlySpan<float> values, ReadOnlySpan<float> links, int offset, Span<float> result)
+    {
+        int last = values.Length - offset - Vector<float>.Count;
+        for (int next = offset; next < values.Length - offset; next += Vector<float>.Count)
+        {
+            int at = Math.Min(next, last);
+            var (behind, ahead) = (Vector.Create(links[(at - offset)..]), Vector.Create(links[at..]));
+            var sum = 2 * Vector.Create(values[at..])
+                + behind * Vector.Create(values[(at - offset)..])
+                + ahead * Vector.Create(values[(at + offset)..]);
+            (sum / (Vector.Create(2f) + behind + ahead)).CopyTo(result[at..]);
+        }
+    }
+
+    private readonly struct SquaredStep : IPixelOperator
+    {
+        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) => c + (a - b) * (a - b);
+    }
+
+    private readonly struct Weight(float scale) : IPixelOperator
+    {
+        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c)
+        {
+            var root = Vector<float>.One + a * scale;
+            return Vector.AndNot(Vector<float>.One / (root * root), Vector.IsNaN(a));
+        }
+    }
+}

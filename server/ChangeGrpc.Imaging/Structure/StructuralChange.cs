@@ -1,0 +1,116 @@
+using System.Numerics;
+using ChangeGrpc.Imaging.Planes;
+using ChangeGrpc.Imaging.Statistics;
+
+namespace ChangeGrpc.Imaging.Structure;
+
+/// <summary>What is known of each pixel's change before it is set against the rest of the scene.</summary>
+/// <param name="Score">The logarithm of the evidence of change.</param>
+/// <param name="Magnitude">The spectral change, evened out within regions.</param>
+/// <param name="Decorrelation">How much the fine detail differs.</param>
+/// <param name="Spectral">The spectral change over 3 x 3 pixels.</param>
+public sealed record Evidence(
+    Plane<float> Score, Plane<float> Magnitude, Plane<float> Decorrelation, Plane<float> Spectral)
+{
+    public BandStack Stack() => new([Score, Magnitude, Decorrelation, Spectral]);
+}
+
+/// <summary>Measures change as an unusual spectral difference that comes with new fine structure.</summary>
+/// <remarks>
+/// The product of the two is seen at three scales, whose logarithms are averaged: the wide surroundings, the region
+/// that the pixel belongs to, and the pixel's own step in brightness. Bands are standard scores.
+/// </remarks>
+/// <param name="FaintDetail">The variance below which detail says nothing.</param>
+/// <param name="FaintStep">The step in brightness below which all are alike.</param>
+/// <param name="Contrast">The change in the differences that makes an edge between regions.</param>
+public sealed record StructuralChange(
+    UnchangedDifferences Unchanged, float FaintDetail, float FaintStep, float Contrast)
+{
+    /// <summary>How far beyond a window <see cref="Measure"/> looks.</summary>
+    public const int Halo = 7 + EdgeAwareSmoothing.Reach;
+
+    /// <summary>How far beyond a window <see cref="Survey"/> looks.</summary>
+    public const int SurveyHalo = 4;
+
+    /// <summary>In standard deviations: less is rounding.</summary>
+    private const float Tiny = 1e-3f;
+
+    /// <summary>The planes that <see cref="Fit"/> needs a sample of.</summary>
+    public static BandStack Survey(BandStack before, BandStack after, Rectangle window)
+    {
+        using var differences = BandStack.Difference(before, after);
+        using Plane<float> earlier = before.Mean(), later = after.Mean();
+        using var detail = new DetailCorrelation(earlier, later);
+        using var guide = Guide(differences, window);
+        return new BandStack(
+            [detail.Energy(), Step(earlier, later, window), guide.Length(), .. differences.Select(d => d.Crop(window))]);
+    }
+
+    public static StructuralChange Fit(float[][] survey)
+    {
+        float Median(int plane) => new Quantiles(survey[plane]).Median;
+        return new StructuralChange(
+            UnchangedDifferences.Fit(survey[3..]),
+            FaintDetail: Math.Max(0.05f * Median(0), Tiny * Tiny),
+            FaintStep: Math.Max(0.05f * Median(1), Tiny),
+            Contrast: Math.Max(0.7f * Median(2) / MathF.Sqrt(survey.Length - 3), Tiny));
+    }
+
+    public Evidence Measure(BandStack before, BandStack after, Rectangle window)
+    {
+        var wide = Rectangle.Inflate(window, EdgeAwareSmoothing.Reach, EdgeAwareSmoothing.Reach);
+        using var differences = BandStack.Difference(before, after);
+        using var spectral = Unchanged.Length(differences);
+        Pixelwise.Map(new AtLeast(Tiny), spectral.Span, spectral.Span);
+
+        using Plane<float> earlier = before.Mean(), later = after.Mean();
+        using var detail = new DetailCorrelation(earlier, later);
+        using var decorrelation = detail.Decorrelation(FaintDetail);
+        using var product = Smoothing.Tent(spectral, 2, wide);
+        Arithmetic.Multiply(product.Span, decorrelation.Span, product.Span);
+
+        using var squares = new Plane<float>(wide, 0);
+        Arithmetic.AddSquares(squares.Span, product.Span);
+        var score = Smoothing.Tent(squares, 4);
+
+        using var guide = Guide(differences, wide);
+        Pixelwise.Map(default(Logarithm), product.Span, product.Span);
+        var regional = EdgeAwareSmoothing.Apply([product, spectral], guide, Contrast, window);
+        using Plane<float> region = regional[0], step = Step(earlier, later, window);
+        Pixelwise.Map(new ThreeScales(FaintStep), score.Span, region.Span, step.Span, score.Span);
+        return new Evidence(score, regional[1], decorrelation.Crop(window), Smoothing.Tent(spectral, 1, window));
+    }
+
+    private static BandStack Guide(BandStack differences, Rectangle window) =>
+        new(differences.Select(band => Smoothing.Tent(band, 1, window)));
+
+    private static Plane<float> Step(Plane<float> earlier, Plane<float> later, Rectangle window)
+    {
+        using var step = new Plane<float>(earlier.Window);
+        Pixelwise.Map(default(Distance), earlier.Span, later.Span, step.Span);
+        return Smoothing.Tent(step, 1, window);
+    }
+
+    private readonly struct AtLeast(float least) : IPixelOperator
+    {
+        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) =>
+            Vector.Max(a, Vector.Create(least));
+    }
+
+    private readonly struct Distance : IPixelOperator
+    {
+        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) => Vector.Abs(a - b);
+    }
+
+    private readonly struct Logarithm : IPixelOperator
+    {
+        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) => Vector.Log(a);
+    }
+
+    /// <summary>Of the surroundings' mean square, the region's logarithm and the pixel's step.</summary>
+    private readonly struct ThreeScales(float faint) : IPixelOperator
+    {
+        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) =>
+            0.25f * Vector.Log(a) + 0.3f * b + 0.2f * Vector.Log(c + Vector.Create(faint));
+    }
+}

@@ -1,0 +1,60 @@
+using ChangeGrpc.Imaging.Planes;
+using ChangeGrpc.Imaging.Statistics;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace ChangeGrpc.Imaging.Structure;
+
+/// <summary>How the bands of unchanged ground differ between two dates, and how far from that a pixel is.</summary>
+/// <remarks>A shift that much of the scene shares, such as a season's, lies along a long axis and counts little.</remarks>
+/// <param name="Whitening">By row. It keeps the mean variance, so lengths stay in the bands' own unit.</param>
+public sealed record UnchangedDifferences(double[] Mean, double[][] Whitening)
+{
+    private const int Rounds = 4;
+
+    /// <summary>As a share of the mean variance. Without it, an axis that holds only noise would count most.</summary>
+    private const double Ridge = 0.3;
+
+    /// <summary>Fits the shortest four fifths of a sample, a few times over.</summary>
+    /// <param name="differences">The later date less the earlier, a band at a time.</param>
+    public static UnchangedDifferences Fit(float[][] differences)
+    {
+        using var sample = new BandStack(differences.Select(band => Plane.Of<float>(band)));
+        var fitted = new UnchangedDifferences(
+            new double[sample.Count], Matrix<double>.Build.DenseIdentity(sample.Count).ToRowArrays());
+        for (int round = 0; round < Rounds; round++)
+        {
+            using var lengths = fitted.Length(sample);
+            var quantiles = new Quantiles(lengths.Span);
+
+            // The second bound holds where more than a fifth of the scene changed.
+            float limit = Math.Min(quantiles[0.8], 4 * quantiles[0.25]);
+            float[] kept = Array.ConvertAll(lengths.Span.ToArray(), length => length <= limit ? 1f : 0f);
+            var (mean, covariance) = Covariance.Of(differences, kept);
+            double variance = Math.Max(covariance.Trace() / sample.Count, 1e-8);
+            var whitening = Covariance.Whitening(covariance, Ridge * variance) * Math.Sqrt(variance);
+            fitted = new UnchangedDifferences([.. mean], whitening.ToRowArrays());
+        }
+
+        return fitted;
+    }
+
+    /// <summary>The root mean square of each pixel's whitened differences.</summary>
+    public Plane<float> Length(BandStack differences)
+    {
+        var length = new Plane<float>(differences.Window, 0);
+        using var axis = new Plane<float>(differences.Window);
+        foreach (double[] weights in Whitening)
+        {
+            axis.Span.Fill((float)-weights.Zip(Mean, (weight, mean) => weight * mean).Sum());
+            foreach (var (band, weight) in differences.Zip(weights))
+            {
+                Arithmetic.AddScaled(axis.Span, band.Span, (float)weight, axis.Span);
+            }
+
+            Arithmetic.AddSquares(length.Span, axis.Span, 1 / MathF.Sqrt(differences.Count));
+        }
+
+        Arithmetic.Root(length.Span);
+        return length;
+    }
+}
