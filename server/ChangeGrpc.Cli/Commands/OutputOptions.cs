@@ -11,9 +11,7 @@ internal sealed class OutputOptions
         HelpName = "folder",
         Description = "The folder for the results.",
     };
-    private readonly Option<bool> overwrite = new(
-        "--overwrite")
-    { Description = "Replace earlier results in that folder." };
+    private readonly Option<bool> overwrite = new("--overwrite") { Description = "Replace earlier results there." };
     private readonly Option<bool> json = new("--json") { Description = "Print summary.json instead of a sentence." };
     private readonly Option<bool> quiet = new("--quiet") { Description = "Print no progress, warnings or sentence." };
     private readonly Option<bool> verbose = new("--verbose") { Description = "Print each stage with its time." };
@@ -34,8 +32,8 @@ internal sealed class OutputOptions
 
     public bool Overwrites(ParseResult parsed) => parsed.GetValue(overwrite);
 
-    public Presenter Presenter(
-        ParseResult parsed) => new(parsed.InvocationConfiguration.Output, parsed.InvocationConfiguration.Error)
+    public Presenter Presenter(ParseResult parsed) =>
+        new(parsed.InvocationConfiguration.Output, parsed.InvocationConfiguration.Error)
         {
             Json = parsed.GetValue(json),
             Quiet = parsed.GetValue(quiet),

@@ -65,7 +65,7 @@ internal sealed record Decision(IChangeScore Score, double Cut) : ITileTask<Deci
 
     /// <summary>How sure change of a mean intensity is: a forest's probability, or else a half at the cut.</summary>
     public double Confidence(double intensity) =>
-        Math.Round(Score is ForestScore ? intensity : 1 / (1 + Math.Pow(Fitted / intensity, 3)), 3);
+        Math.Round(Score is ForestScore ? intensity : Imaging.Fusion.Confidence.Of(intensity, Fitted), 3);
 
     public DecidedTile Run(Rectangle window, SourceReader reader)
     {

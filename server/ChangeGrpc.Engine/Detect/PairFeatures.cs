@@ -1,6 +1,7 @@
 using ChangeGrpc.Engine.Inputs;
 using ChangeGrpc.Engine.Learning;
 using ChangeGrpc.Engine.Pairs;
+using ChangeGrpc.Imaging.Fusion;
 using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Structure;
 using ChangeGrpc.Imaging.Textures;
@@ -11,7 +12,7 @@ namespace ChangeGrpc.Engine.Detect;
 /// <remarks>
 /// For each texture: its change vector, as in the paper; both dates' own features, without which a forest cannot tell
 /// a new roof from a ploughed field; and the vector's length at two scales. Then the evidence of the
-/// structure method.
+/// structure method, whose confidence is the last feature.
 /// </remarks>
 internal sealed record PairFeatures(StructureScore Structure, IReadOnlyList<ITexture> Textures) : IFeatures
 {
@@ -25,10 +26,10 @@ internal sealed record PairFeatures(StructureScore Structure, IReadOnlyList<ITex
                .SelectMany(feature => (string[])[$"{feature} before", $"{feature} after", $"{feature} change"])
                .Concat([$"{texture.Name} length", $"{texture.Name} broad length"])
            select (texture.Name, name),
-        ("structure", "intensity"),
         ("structure", "regional magnitude"),
         ("structure", "decorrelation"),
         ("structure", "whitened magnitude"),
+        ("structure", "confidence"),
     ];
 
     private PairSurvey Survey => Structure.Survey;
@@ -70,10 +71,19 @@ internal sealed record PairFeatures(StructureScore Structure, IReadOnlyList<ITex
             }
         }
 
-        using var evidence = Structure.Measure(dates, window).Stack();
+        var (confidence, magnitude, decorrelation, spectral) = Structure.Measure(dates, window);
+        Confidence.Apply(confidence.Span, Structure.Scale.Cut);
+        using var evidence = new BandStack([magnitude, decorrelation, spectral, confidence]);
         foreach (var plane in evidence)
         {
             yield return plane;
         }
+    }
+
+    /// <summary>Evens scores out along the image's edges. They must cover the filter's reach around the window.</summary>
+    public Plane<float> Regularize(Plane<float> scores, Rectangle window, SourceReader reader)
+    {
+        using var dates = Survey.Read(scores.Window, 1, reader);
+        return Structure.Change.Regularize(scores, dates.Before, dates.After, window);
     }
 }

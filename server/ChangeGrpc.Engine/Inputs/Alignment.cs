@@ -65,13 +65,9 @@ internal static class Alignment
 
         var pixels = source.Grid with { Transform = Affine.PixelSpace, Crs = null };
         string[] method = moves.Count > 4 ? ["-tps"] : ["-order", "1"];
-        return Warp(
-            pixels,
-            source with { File = tied, Grid = pixels },
-            resampling,
-            [.. method, "-wo", "XSCALE=1", "-wo", "YSCALE=1"],
-            run) with
-        { Grid = source.Grid };
+        string[] options = [.. method, "-wo", "XSCALE=1", "-wo", "YSCALE=1"];
+        var warped = Warp(pixels, source with { File = tied, Grid = pixels }, resampling, options, run);
+        return warped with { Grid = source.Grid };
     }
 
     /// <summary>The part of the first source that the other covers.</summary>

@@ -163,10 +163,8 @@ internal sealed class VectorLabels(DataFile file, RasterGrid grid, Run run)
 
         var shapes = features.ConvertAll(
             feature => (feature.Wkb!, hasClasses ? classes.Code(feature.Value)!.Value : 1.0));
-        return new LabelSource(
-            Rasterize(shapes, nodata: hasClasses ? double.NaN : null),
-            classes.Names)
-        { ArePoints = ArePoints(features) };
+        var codes = Rasterize(shapes, nodata: hasClasses ? double.NaN : null);
+        return new LabelSource(codes, classes.Names) { ArePoints = ArePoints(features) };
     }
 
     /// <param name="nodata">What other ground is; zero if null.</param>

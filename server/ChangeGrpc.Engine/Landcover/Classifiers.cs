@@ -35,7 +35,7 @@ internal sealed record ForestClassifier(
         using var levels = new FeatureLevels(Features, Scales, Rectangle.Inflate(window, 1, 1), reader);
         var codes = Winners.Among(Forests.Select(levels.SmoothScore), window, lowest: false);
         Codes.Translate(codes.Span, Values);
-        Nodata.Copy(levels.Mask, codes);
+        Nodata.Copy(levels.Last, codes);
         return codes;
     }
 }

@@ -1,33 +1,24 @@
 using ChangeGrpc.Engine.Assess;
 using ChangeGrpc.Engine.Decisions;
-using ChangeGrpc.Engine.Inputs;
+using ChangeGrpc.Engine.Detect;
 using ChangeGrpc.Engine.Labels;
 using ChangeGrpc.Engine.Runs;
 using ChangeGrpc.Imaging.Accuracy;
 using ChangeGrpc.Imaging.Learning;
 using ChangeGrpc.Imaging.Planes;
-using ChangeGrpc.Imaging.Radiometry;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;
 
 namespace ChangeGrpc.Engine.Learning;
-
-/// <summary>A forest's probability of change, smoothed over 3 x 3 pixels.</summary>
-internal sealed record ForestScore(IFeatures Features, IReadOnlyList<GreyScale> Scales, Forest Forest) : IChangeScore
-{
-    public BandStack Run(Rectangle window, SourceReader reader)
-    {
-        using var levels = new FeatureLevels(Features, Scales, Rectangle.Inflate(window, 1, 1), reader);
-        return new BandStack([levels.SmoothScore(Forest)]);
-    }
-}
 
 /// <summary>Forest fusion: trains a forest for change and saves it, or takes one from a model file.</summary>
 /// <param name="wanted">The bands, textures and settings of this run.</param>
 /// <param name="features">Makes the features that a model describes.</param>
 internal sealed class ChangeForest(Model wanted, Func<Model, IFeatures> features, ThresholdRule rule, Run run)
 {
-    private const double UsualCut = 0.42;
+    /// <summary>With this many changed samples a forest is half trusted: it has seen too few kinds of change.</summary>
+    private const double HalfTrusted = 1500;
+
 
     private const string Explanation =
         "The intensity is the probability of change, by a random forest that learned from samples.";
@@ -45,7 +36,8 @@ internal sealed class ChangeForest(Model wanted, Func<Model, IFeatures> features
         run.Begin("Reading the model", until: 0.13);
         var stored = ModelFile.Read(run.Locate(file), new Model(wanted) { Operation = run.Operation.Name });
         var source = stored.Check(features(stored.Model));
-        return Decide(new ForestScore(source, stored.Scales, stored.Forests(1)[0]), stored.Model.Threshold);
+        var score = new ForestScore(source, stored.Scales, stored.Forests(1)[0], (float)stored.Model.UntrainedShare);
+        return Decide(score, stored.Model.Threshold);
     }
 
     private Decision Train(KnownChange training, ForestSettings settings)
@@ -63,14 +55,18 @@ internal sealed class ChangeForest(Model wanted, Func<Model, IFeatures> features
         run.Begin("Training the forest", until: 0.25);
         var trained = CrossValidatedForest.Train(
             sample, folds, classes: [1], settings.Trees, settings.Leaves, run.Workers);
+        long changed = training.Census.Totals[training.Coding.Changed];
+        double trust = changed / (changed + HalfTrusted);
+        float share = source is PairFeatures ? (float)(1 - trust) / 2 : 0;
+        Arithmetic.Mix(trained.HeldOut[0], sample.Features[^1], share, trained.HeldOut[0]);
+
         var roc = RocCurve.Of(trained.HeldOut[0], sample.Classes.Select(label => label == 1))!;
-        double odds =
-            (double)training.Census.Totals[training.Coding.Same] / training.Census.Totals[training.Coding.Changed];
+        double odds = (double)training.Census.Totals[training.Coding.Same] / changed;
         var decision = Decide(
-            new ForestScore(source, trained.Scales, trained.Forests[0]), BestCut(roc, odds));
+            new ForestScore(source, trained.Scales, trained.Forests[0], share), BestCut(roc, odds, trust));
 
         var model = ModelFile.Describe(wanted, source, trained.Scales, trained.Forests);
-        (model.Operation, model.Threshold) = (run.Operation.Name, decision.Cut);
+        (model.Operation, model.Threshold, model.UntrainedShare) = (run.Operation.Name, decision.Cut, share);
         ModelFile.Write(model, run);
 
         var matrix = sample.Matrix([0, 1], item => trained.HeldOut[0][item] >= decision.Cut ? 1 : 0);
@@ -88,11 +84,12 @@ internal sealed class ChangeForest(Model wanted, Func<Model, IFeatures> features
     /// The cut of the best held-out F1, drawn towards the usual one, as few changed places make it erratic.
     /// </summary>
     /// <param name="odds">Unchanged labels for each changed one.</param>
-    private static double BestCut(RocCurve roc, double odds)
+    /// <param name="trust">From 0 to 1. A forest that saw little change scores new change low.</param>
+    private static double BestCut(RocCurve roc, double odds, double trust)
     {
         // Where the classes are far apart, the best cut is amid the gap and not at the least changed sample.
         float best = roc.BestF1(odds).Threshold;
         double between = (best + roc.Points.FirstOrDefault(point => point.Threshold < best).Threshold) / 2;
-        return double.Lerp(UsualCut, between, 0.25);
+        return double.Lerp(double.Lerp(0.3, 0.52, trust), between, 0.25);
     }
 }

@@ -27,12 +27,12 @@ internal sealed class FeatureLevels : IDisposable
 {
     public FeatureLevels(IFeatures features, IReadOnlyList<GreyScale> scales, Rectangle window, SourceReader reader)
     {
-        Mask = new Plane<float>(window);
+        Last = new Plane<float>(window);
         foreach (var (feature, scale) in features.Compute(window, reader).Zip(scales))
         {
-            if (Planes.Count == 0)
+            if (Planes.Count == scales.Count - 1)
             {
-                feature.CopyTo(Mask);
+                feature.CopyTo(Last);
             }
 
             Planes.Add(scale.Bytes(feature));
@@ -41,8 +41,8 @@ internal sealed class FeatureLevels : IDisposable
 
     public List<Plane<byte>> Planes { get; } = [];
 
-    /// <summary>NaN at nodata.</summary>
-    public Plane<float> Mask { get; }
+    /// <summary>The last feature as it was computed, with NaN at nodata.</summary>
+    public Plane<float> Last { get; }
 
     /// <summary>
     /// A forest's score smoothed over 3 x 3 pixels, and so a pixel smaller all round; NaN at nodata.
@@ -50,13 +50,13 @@ internal sealed class FeatureLevels : IDisposable
     public Plane<float> SmoothScore(Forest forest)
     {
         using var scores = forest.Score(Planes);
-        Nodata.Copy(Mask, scores);
+        Nodata.Copy(Last, scores);
         return Smoothing.Binomial(scores);
     }
 
     public void Dispose()
     {
         Planes.ForEach(plane => plane.Dispose());
-        Mask.Dispose();
+        Last.Dispose();
     }
 }

@@ -30,10 +30,8 @@ internal sealed class ModelFile(Model model, string name)
 
     /// <param name="start">Has the bands, textures and settings.</param>
     public static Model Describe(
-        Model start,
-        IFeatures features,
-        IEnumerable<GreyScale> scales,
-        IEnumerable<Forest> forests) => new(start)
+        Model start, IFeatures features, IEnumerable<GreyScale> scales, IEnumerable<Forest> forests) =>
+        new(start)
         {
             FormatVersion = FormatVersion,
             Features = { features.Names.Zip(scales, Describe) },
@@ -113,7 +111,8 @@ internal sealed class ModelFile(Model model, string name)
             throw Refusal($"was trained on {List(model.Bands)}, but the input has {List(wanted.Bands)}");
         }
 
-        if (!double.IsFinite(model.Threshold) || model.GreyRange.Count != wanted.GreyRange.Count
+        if (!double.IsFinite(model.Threshold) || model.UntrainedShare is not (>= 0 and <= 1)
+            || model.GreyRange.Count != wanted.GreyRange.Count
             || !model.GreyRange.All(double.IsFinite) || (model.GreyRange is [var low, var high] && low >= high))
         {
             throw Refusal("is damaged: it has impossible numbers");

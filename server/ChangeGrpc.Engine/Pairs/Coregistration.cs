@@ -85,10 +85,10 @@ internal sealed class Coregistration(RasterSource before, RasterSource after, Ru
 
         int steps = field.Model == ShiftModel.Local ? 20 : 1;
         var size = new Vector2(source.Grid.Width, source.Grid.Height);
-        var places = from row in Enumerable.Range(
-            0, steps + 1)
-                     from column in Enumerable.Range(0, steps + 1)
-                     select size * new Vector2(column, row) / steps;
+        var places =
+            from row in Enumerable.Range(0, steps + 1)
+            from column in Enumerable.Range(0, steps + 1)
+            select size * new Vector2(column, row) / steps;
         return Alignment.Displace(
             Staging.Stack(new ReadTask([source]), source, run),
             [.. places.Select(place => (place + field.At(place), place))],
@@ -107,10 +107,10 @@ internal sealed class Coregistration(RasterSource before, RasterSource after, Ru
                 .Distinct();
         }
 
-        var windows = from y in Starts(
-            Grid.Height)
-                      from x in Starts(Grid.Width)
-                      select new Rectangle(x, y, side, side);
+        var windows =
+            from y in Starts(Grid.Height)
+            from x in Starts(Grid.Width)
+            select new Rectangle(x, y, side, side);
         return
         [
             .. run.Map(new Matching(before with { AsBrightness = true }, after with { AsBrightness = true }), windows)

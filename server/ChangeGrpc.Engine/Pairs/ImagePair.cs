@@ -54,15 +54,16 @@ internal sealed record ImagePair(RasterSource Before, RasterSource After, Regist
     /// <summary>
     /// A source with only the ground that a file marks, or only the rest; the same if there is no file.
     /// </summary>
-    public static RasterSource Restrict(
-        RasterSource source, InputFile? file, bool keepsMarked, Run run) => file is null ? source : source with
+    public static RasterSource Restrict(RasterSource source, InputFile? file, bool keepsMarked, Run run)
+    {
+        if (file is null)
         {
-            Masks =
-        [
-            .. source.Masks,
-            new SourceMask(LabelSource.Open(run.Locate(file), "", Unnamed.MarkChange, source, run).Codes, keepsMarked),
-        ],
-        };
+            return source;
+        }
+
+        var marks = LabelSource.Open(run.Locate(file), "", Unnamed.MarkChange, source, run).Codes;
+        return source with { Masks = [.. source.Masks, new SourceMask(marks, keepsMarked)] };
+    }
 
     /// <summary>A sample of the pixels that are valid at both dates, band by band.</summary>
     public (float[][] Before, float[][] After) Sample(Run run)

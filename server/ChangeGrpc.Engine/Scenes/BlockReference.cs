@@ -62,16 +62,14 @@ internal sealed class BlockReference(KnownChange? change, LabelSource? types, Ru
     {
         var truth = Changed(blocks);
         var matrix = new ErrorMatrix();
-        truth.ForEach(
-            known =>
-                matrix.Add((float)known.Block.Message.Distance >= (float)threshold ? 1 : 0, known.Has ? 1 : 0, 1));
+        foreach (var known in truth)
+        {
+            matrix.Add((float)known.Block.Message.Distance >= (float)threshold ? 1 : 0, known.Has ? 1 : 0, 1);
+        }
+
+        var curve = Curve(truth, block => block.Message.Distance);
         return (change?.Source ?? types?.Codes) is { } source
-            ? Assessment.Of(
-                matrix,
-                isChange: true,
-                Curve(truth, block => block.Message.Distance),
-                source.File.Name) with
-            { Item = "block" }
+            ? Assessment.Of(matrix, isChange: true, curve, source.File.Name) with { Item = "block" }
             : null;
     }
 

@@ -13,6 +13,10 @@ public static class Arithmetic
         ReadOnlySpan<float> start, ReadOnlySpan<float> values, float scale, Span<float> result) =>
         Pixelwise.Map(new ScaledSum(scale), start, values, result);
 
+    /// <summary><c>result = (1 - share) * one + share * other</c>.</summary>
+    public static void Mix(ReadOnlySpan<float> one, ReadOnlySpan<float> other, float share, Span<float> result) =>
+        Pixelwise.Map(new Mixture(share), one, other, result);
+
     /// <summary><c>total += (scale * values)²</c>.</summary>
     public static void AddSquares(Span<float> total, ReadOnlySpan<float> values, float scale = 1) =>
         Pixelwise.Map(new SquareSum(scale), total, values, total);
@@ -52,6 +56,11 @@ public static class Arithmetic
     private readonly struct ScaledSum(float scale) : IPixelOperator
     {
         public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) => a + b * scale;
+    }
+
+    private readonly struct Mixture(float share) : IPixelOperator
+    {
+        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) => a + (b - a) * share;
     }
 
     private readonly struct SquareSum(float scale) : IPixelOperator

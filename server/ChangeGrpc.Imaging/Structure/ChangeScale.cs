@@ -8,11 +8,11 @@ namespace ChangeGrpc.Imaging.Structure;
 /// <param name="Cut">The intensity from which ground is taken to have changed.</param>
 public sealed record ChangeScale(float UsualScore, float UsualMagnitude, double Cut)
 {
-    /// <summary>
-    /// Structure moves the intensity at most this many times from the spectral change. So a plain new lake is found,
-    /// and the still ground beside it is not.
-    /// </summary>
-    private const float Leeway = 2.5f;
+    /// <summary>The least intensity, as a share of the spectral change: a plain new lake is found too.</summary>
+    private const float Least = 0.55f;
+
+    /// <summary>The most, as a multiple of it: the still ground beside that lake is not.</summary>
+    private const float Most = 2.5f;
 
     /// <summary>In standard deviations. Two images that agree better than this do not make rounding change.</summary>
     private const float LeastMagnitude = 0.08f;
@@ -27,7 +27,7 @@ public sealed record ChangeScale(float UsualScore, float UsualMagnitude, double 
         Quantiles scores = new(evidence[0]), magnitudes = new(evidence[1]), spectral = new(evidence[3]);
         double tail = scores[0.995] - scores[0.95];
         double variety = Math.Log(spectral.Median / spectral[0.1]);
-        double distance = Math.Clamp(0.98 + 1.8 * (tail - 0.6) + 2.0 * (variety - 0.55), 0.5, 1.5);
+        double distance = Math.Clamp(0.98 + 1.8 * (tail - 0.6) + 2.0 * (variety - 0.55), 0.5, 1.4);
 
         // The median is unchanged ground unless half of the scene changed; the first decile is, even then.
         return new ChangeScale(
@@ -47,6 +47,6 @@ public sealed record ChangeScale(float UsualScore, float UsualMagnitude, double 
     private readonly struct Intensity(float usual) : IPixelOperator
     {
         public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) =>
-            Vector.Min(Vector.Max(Vector.Exp(a - Vector.Create(usual)), b / Leeway), b * Leeway);
+            Vector.Min(Vector.Max(Vector.Exp(a - Vector.Create(usual)), b * Least), b * Most);
     }
 }

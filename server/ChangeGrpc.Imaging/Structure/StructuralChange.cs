@@ -59,11 +59,12 @@ public sealed record StructuralChange(
     public Evidence Measure(BandStack before, BandStack after, Rectangle window)
     {
         var wide = Rectangle.Inflate(window, EdgeAwareSmoothing.Reach, EdgeAwareSmoothing.Reach);
+        var widest = Rectangle.Inflate(window, Halo, Halo);
         using var differences = BandStack.Difference(before, after);
         using var spectral = Unchanged.Length(differences);
         Pixelwise.Map(new AtLeast(Tiny), spectral.Span, spectral.Span);
 
-        using Plane<float> earlier = before.Mean(), later = after.Mean();
+        using Plane<float> earlier = before.Mean(widest), later = after.Mean(widest);
         using var detail = new DetailCorrelation(earlier, later);
         using var decorrelation = detail.Decorrelation(FaintDetail);
         using var product = Smoothing.Tent(spectral, 2, wide);
@@ -79,6 +80,14 @@ public sealed record StructuralChange(
         using Plane<float> region = regional[0], step = Step(earlier, later, window);
         Pixelwise.Map(new ThreeScales(FaintStep), score.Span, region.Span, step.Span, score.Span);
         return new Evidence(score, regional[1], decorrelation.Crop(window), Smoothing.Tent(spectral, 1, window));
+    }
+
+    /// <summary>Evens a plane out within the regions that changed alike. It must cover the filter's reach.</summary>
+    public Plane<float> Regularize(Plane<float> plane, BandStack before, BandStack after, Rectangle window)
+    {
+        using var differences = BandStack.Difference(before, after);
+        using var guide = Guide(differences, plane.Window);
+        return EdgeAwareSmoothing.Apply([plane], guide, 1.7f * Contrast, window)[0];
     }
 
     private static BandStack Guide(BandStack differences, Rectangle window) =>
