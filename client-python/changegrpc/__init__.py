@@ -6,12 +6,12 @@
 """
 from ._base import Result
 from ._operations import Operations
-from .core.errors import AccessDenied, Cancelled, ChangeGrpcError, InvalidInput, ServerUnavailable
+from .core.errors import AccessDenied, Cancelled, ChangeGrpcError, InvalidInput, LimitReached, NotFound, ServerUnavailable
 from .core.job import Job
 from .core.schema import VERSION
 
-__all__ = ["AccessDenied", "Cancelled", "ChangeGrpcError", "Client", "InvalidInput", "Job", "Result",
-           "ServerUnavailable"]
+__all__ = ["AccessDenied", "Cancelled", "ChangeGrpcError", "Client", "InvalidInput", "Job", "LimitReached",
+           "NotFound", "Result", "ServerUnavailable"]
 __version__ = VERSION
 
 

@@ -13,8 +13,9 @@ from ._files import check_folder, prepare_input, save_outputs
 from ._transport import GrpcTransport
 from .core.errors import InvalidInput, ServerUnavailable
 from .core.job import Job, Summary
-from .core.link import DEFAULT_URL, Observer, normalize_url
+from .core.link import DEFAULT_URL, Observer, environment_token, normalize_url
 from .core.schema import OPERATIONS, Operation, Parameter
+from .v1.job_service_pb2 import JobInfo
 from .v1.server_service_pb2 import GetCapabilitiesResponse
 
 Source = Union[str, "os.PathLike[str]"]
@@ -52,9 +53,15 @@ class BaseClient:
                  root_certificates: Optional[bytes] = None) -> None:
         """Connects when it is first used.
 
-        token: Sent as a bearer token.
-        root_certificates: PEM, to trust instead of the usual ones for an https URL.
+        token: Sent as a bearer token. CHANGEGRPC_TOKEN if not given.
+        root_certificates: PEM, to trust instead of the usual ones for an https URL. If not given, the file that
+            CHANGEGRPC_CA names.
         """
+        if root_certificates is None and (authority := os.environ.get("CHANGEGRPC_CA")):
+            if not os.path.isfile(authority):
+                raise InvalidInput(f"CHANGEGRPC_CA names '{authority}', which is not a file.")
+            root_certificates = Path(authority).read_bytes()
+        token = environment_token() if token is None else token
         self._transport = GrpcTransport(normalize_url(url), token, root_certificates)
 
     def __enter__(self: _Client) -> _Client:
@@ -72,7 +79,7 @@ class BaseClient:
             return cast(GetCapabilitiesResponse, self._transport.call("ServerService/GetCapabilities", {}))
         except ServerUnavailable as failure:
             raise ServerUnavailable(f"No ChangeGrpc server answers at {self._transport.url}. Start one with "
-                                    "'changegrpc serve', or check the address.") from failure
+                                    "'changegrpc serve', or check the address and its certificate.") from failure
 
     def start(self, operation: str, values: Mapping[str, Any], progress: Optional[OnProgress] = None,
               warning: Optional[OnWarning] = None) -> Job[Any]:
@@ -100,6 +107,22 @@ class BaseClient:
         summary = job.wait()
         check_folder(folder, declared, inputs, overwrite)
         return Result(summary, save_outputs(job, declared, folder), job.warnings)
+
+    def jobs(self) -> list[JobInfo]:
+        """Your jobs on the server, from the newest."""
+        return list(self._transport.call("JobService/ListJobs", {}).jobs)
+
+    def job(self, job_id: str, progress: Optional[OnProgress] = None, warning: Optional[OnWarning] = None) -> Job[Any]:
+        """Takes up one of your jobs, from its first event."""
+        operation = self._transport.call("JobService/GetJob", {"job_id": job_id}).job.operation
+        return Job(self._transport, _declared(operation, {}), {}, _Callbacks(progress, warning), job_id)
+
+    def fetch(self, job_id: str, out: Folder, overwrite: bool = False) -> Result[Any]:
+        """Waits for one of your jobs to end, and saves its files in a folder."""
+        job, folder = self.job(job_id), Path(out).absolute()
+        summary = job.wait()
+        check_folder(folder, job.operation, [], overwrite)
+        return Result(summary, save_outputs(job, job.operation, folder), job.warnings)
 
 
 def _declared(operation: str, values: Mapping[str, Any]) -> Operation:

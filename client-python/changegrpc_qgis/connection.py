@@ -8,7 +8,7 @@ from qgis.core import QgsSettings
 
 from . import local_server
 from .core.errors import ChangeGrpcError, InvalidInput, ServerUnavailable
-from .core.link import Observer, is_local, normalize_url
+from .core.link import Observer, environment_token, is_local, normalize_url
 from .grpc_web import NotListening, WebTransport
 from .settings import Settings
 
@@ -19,19 +19,20 @@ class Connection(NamedTuple):
 
 
 def connect(address: str, settings: Settings, observer: Observer) -> Connection:
-    url, authcfg = normalize_url(address), ""
+    url, authcfg, token = normalize_url(address), "", ""
 
     # A shared model or script may name any server, and must not be able to draw the credentials to it.
     with suppress(InvalidInput):
-        authcfg = settings.authcfg if url == normalize_url(settings.server) else ""
+        if url == normalize_url(settings.server):
+            authcfg, token = settings.authcfg, environment_token()
 
     def greet() -> Connection:
         try:
-            return _greet(WebTransport(url, authcfg, observer))
+            return _greet(WebTransport(url, authcfg, observer, token=token))
         except ChangeGrpcError:
             # To a proxy, 127.0.0.1 is the proxy's own computer.
             if is_local(url) and QgsSettings().value("proxy/proxyEnabled", False, type=bool):
-                return _greet(WebTransport(url, authcfg, observer, direct=True))
+                return _greet(WebTransport(url, authcfg, observer, direct=True, token=token))
             raise
 
     try:

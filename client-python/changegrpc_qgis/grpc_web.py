@@ -30,9 +30,9 @@ class NotListening(ServerUnavailable):
 
 
 class WebTransport:
-    def __init__(self, url: str, authcfg: str, observer: Observer, direct: bool = False) -> None:
+    def __init__(self, url: str, authcfg: str, observer: Observer, direct: bool = False, token: str = "") -> None:
         """A transport for the calling thread. If it is direct, it goes round QGIS's proxy."""
-        self.url, self._authcfg, self._observer = url, authcfg, observer
+        self.url, self._authcfg, self._token, self._observer = url, authcfg, token, observer
         self._network = QNetworkAccessManager() if direct else QgsNetworkAccessManager.instance()
         if direct:
             self._network.setProxy(QNetworkProxy(QNetworkProxy.ProxyType.NoProxy))
@@ -81,6 +81,8 @@ class WebTransport:
         request.setAttribute(QNetworkRequest.Attribute.RedirectPolicyAttribute,
                              QNetworkRequest.RedirectPolicy.SameOriginRedirectPolicy)
         credentials = QgsApplication.authManager()
+        if self._token and not self._authcfg:
+            request.setRawHeader(b"Authorization", f"Bearer {self._token}".encode())
         if self._authcfg:
             applied, request = credentials.updateNetworkRequest(request, self._authcfg)
             if not applied:

@@ -1,6 +1,8 @@
 using System.CommandLine;
 using System.CommandLine.Invocation;
+using System.CommandLine.Parsing;
 using ChangeGrpc.Cli.Commands;
+using ChangeGrpc.Cli.Serving;
 using ChangeGrpc.Gdal;
 using ChangeGrpc.Protocol;
 using Grpc.Core;
@@ -29,15 +31,17 @@ internal static class CommandLine
 
         root.Add(DemoCommand.Create());
         root.Add(ServeCommand.Create());
+        root.Add(TokenCommand.Create());
+        root.Add(JobsCommand.Create());
+        root.Add(DevicesCommand.Create());
 
         // A file's name may start with @, which would otherwise name a file of further words.
         var parsed = root.Parse(
             words.Length > 0 ? words : ["--help"], new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (parsed.Errors.Count > 0 && parsed.Action is ParseErrorAction)
         {
-            string help = parsed.CommandResult.Command == root
-                ? "--help"
-                : $"{parsed.CommandResult.Command.Name} --help";
+            var commands = parsed.Tokens.Where(token => token.Type == TokenType.Command).Select(token => token.Value);
+            string help = string.Join(' ', commands.Append("--help"));
             string? stray = parsed.UnmatchedTokens.Count > 0
                 ? $"'{parsed.UnmatchedTokens[0]}' was not understood."
                 : null;
@@ -50,7 +54,8 @@ internal static class CommandLine
             Output = output,
             Error = error,
             EnableDefaultExceptionHandler = false,
-            ProcessTerminationTimeout = TimeSpan.FromSeconds(30),
+            ProcessTerminationTimeout =
+                words is [ServeCommand.Name, ..] ? Timeout.InfiniteTimeSpan : TimeSpan.FromSeconds(30),
         };
         try
         {
@@ -67,7 +72,8 @@ internal static class CommandLine
     private static (int Status, string Message) Explain(Exception failure) => failure switch
     {
         InvalidInputException => (BadInput, failure.Message),
-        RpcException { StatusCode: StatusCode.InvalidArgument } refusal => (BadInput, refusal.Status.Detail),
+        RpcException { StatusCode: StatusCode.InvalidArgument or StatusCode.NotFound } refusal =>
+            (BadInput, refusal.Status.Detail),
         RpcException call => (Failed, $"{call.Status.Detail} ({call.StatusCode})"),
         OperationCanceledException => (Failed, "Cancelled. Nothing was written."),
         GdalException { IsFullDisk: true } =>

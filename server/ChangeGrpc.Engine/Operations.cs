@@ -9,6 +9,7 @@ using ChangeGrpc.Engine.Pairs;
 using ChangeGrpc.Engine.Runs;
 using ChangeGrpc.Engine.Scenes;
 using ChangeGrpc.Engine.Vegetation;
+using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;
 using Google.Protobuf;
@@ -20,25 +21,29 @@ public static class Operations
 {
     public static string Version { get; } = typeof(Operations).Assembly.GetName().Version!.ToString(3);
 
+    /// <summary>Differs between any two builds that may give different results.</summary>
+    public static string Build { get; } =
+        $"{typeof(Operations).Module.ModuleVersionId:N}{typeof(BandStack).Module.ModuleVersionId:N}";
+
     /// <summary>Runs a request to its end on the calling thread, and returns its summary.</summary>
     /// <param name="request">Such as a <see cref="DetectRequest"/>. It is not changed.</param>
     /// <param name="outputs">Is committed if the run succeeds.</param>
     /// <param name="observer">Takes progress, warnings and streamed results, on the calling thread.</param>
-    /// <param name="uploads">Gives the path of an uploaded file by its hash. Null if the request holds paths.</param>
     /// <exception cref="InvalidInputException">The request or one of its files is at fault.</exception>
     public static IMessage Execute(
         IMessage request,
         OutputFolder outputs,
         Action<IMessage> observer,
-        Func<string, string>? uploads = null,
+        RunHost? host = null,
         CancellationToken cancellation = default)
     {
         var operation = OperationDeclaration.Of(request);
         request = operation.Complete(request);
-        using var inputs = new InputFiles(operation, request, uploads);
+        host ??= new RunHost();
+        using var inputs = new InputFiles(operation, request, host.Locate);
+        var settings = OperationDeclaration.RunSettingsOf(request);
         IMessage summary;
-        using (var run = new Run(
-            operation, OperationDeclaration.RunSettingsOf(request), inputs, outputs, observer, cancellation))
+        using (var run = new Run(operation, settings, inputs, outputs, observer, host, cancellation))
         {
             summary = Dispatch(request, run);
             run.Begin("Finishing", until: 1);

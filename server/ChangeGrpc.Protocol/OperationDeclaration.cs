@@ -46,6 +46,12 @@ public sealed class OperationDeclaration
     public static OperationDeclaration Of(IMessage request) =>
         All.First(operation => operation.Method.InputType == request.Descriptor);
 
+    public static OperationDeclaration Named(string name) => All.First(operation => operation.Name == name);
+
+    /// <summary>The result in a sentence, which every summary has.</summary>
+    public static string HeadlineOf(IMessage summary) =>
+        (string)summary.Descriptor.FindFieldByName("headline").Accessor.GetValue(summary);
+
     /// <summary>The request's run settings, which are added to it if it has none.</summary>
     public static RunSettings RunSettingsOf(IMessage request) =>
         (RunSettings)ParameterDeclaration.GroupOf(request, request.Descriptor.FindFieldByName("run"));

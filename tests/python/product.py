@@ -3,6 +3,7 @@ import contextlib
 import functools
 import json
 import subprocess
+import time
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,8 @@ LAUNCHER = ROOT / "changegrpc"
 WARM_HOST = ROOT / "artifacts/bin/WarmHost/release/WarmHost.dll"
 PLUGIN_ZIP = ROOT / "artifacts/packages/changegrpc_qgis.zip"
 UTM = (500_000, 2, 0, 5_000_000, 0, -2)
+SLOW = {"textures": "ap,mp,dmp", "tile_size": 16, "reach": 200, "threads": 1}
+"""Tiny tiles with a huge halo: a job that lasts many seconds, and that can stop at any moment."""
 SQUARE = np.s_[60:110, 90:150]
 
 
@@ -39,15 +42,29 @@ def run(*words):
 
 
 @contextlib.contextmanager
-def serving(data, *options):
-    """A server process on a free loopback port, and its URL."""
-    command = [LAUNCHER, "serve", "--listen", "127.0.0.1:0", "--data-dir", data, "--stop-with-stdin", *options]
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen(command, text=True, **pipes) as process:
-        try:
-            yield process, process.stdout.readline().split()[-1]
-        finally:
-            process.terminate()
+def serving(data, *options, log=subprocess.DEVNULL, port=0, under=(), **more):
+    """A server process on a loopback port, and its URL."""
+    command = [LAUNCHER, "serve", "--listen", f"127.0.0.1:{port}", "--data-dir", data, "--stop-with-stdin", *options]
+    with subprocess.Popen([*under, *command], text=True, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=log,
+                          **more) as process:
+        yield process, process.stdout.readline().split()[-1]
+
+
+def workers(server):
+    """The ids of a server's own child processes."""
+    threads = Path(f"/proc/{server.pid}/task").glob("*/children")
+    with contextlib.suppress(OSError):
+        return [int(child) for thread in threads for child in thread.read_text().split()]
+    return workers(server)
+
+
+def eventually(condition):
+    """Waits for what another process brings about. The limit only ends a test that has failed."""
+    limit = time.monotonic() + 120
+    while not (found := condition()):
+        assert time.monotonic() < limit
+        time.sleep(0.05)
+    return found
 
 
 def contents(folder):

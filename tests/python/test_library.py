@@ -10,10 +10,8 @@ from osgeo import gdal
 import changegrpc
 from changegrpc import _files
 from changegrpc.core.link import Outage
-from product import ROOT, contents, serving
+from product import ROOT, SLOW, contents, serving
 from relay import Relay, flaky, running, unused_url
-
-SLOW = {"tile_size": 16, "reach": 200, "threads": 1}
 
 
 @pytest.fixture

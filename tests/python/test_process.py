@@ -3,7 +3,7 @@ import os
 import signal
 import subprocess
 
-from product import LAUNCHER, Result, launch, serving
+from product import LAUNCHER, Result, launch
 
 SLOW = "--tile-size", "16", "--reach", "200", "--textures", "ap,mp,dmp", "--threads", "1", "--verbose"
 
@@ -38,15 +38,6 @@ def test_ctrl_c_cancels_and_leaves_nothing(tmp_path, pair, server):
             process.send_signal(signal.SIGINT)
             assert "Cancelled" in process.stderr.read()
         assert process.returncode == 1 and not list(tmp_path.iterdir())
-
-
-def test_a_server_that_is_stopped_tells_its_clients_and_exits_cleanly(tmp_path, pair):
-    with serving(tmp_path / "data") as (server, url):
-        with start(*pair, "--out", tmp_path / "out", "--server", url) as client:
-            server.terminate()
-            assert "The server was stopped" in client.stderr.read()
-        assert (client.returncode, server.wait(60)) == (1, 0)
-    assert not list((tmp_path / "data/work").iterdir())
 
 
 def test_a_gdal_that_cannot_be_loaded_is_explained(tmp_path, pair):

@@ -12,6 +12,9 @@ from .link import Observer, Outage, Transport
 from .schema import METHODS, Fields, Operation, Parameter
 from .transfers import download, upload
 
+ON_SERVER = "server:"
+"""Starts the name of a file under the server's data root."""
+
 Summary = TypeVar("Summary")
 
 Prepare = Callable[[Parameter, Any], tuple[Path, str]]
@@ -21,12 +24,15 @@ Prepare = Callable[[Parameter, Any], tuple[Path, str]]
 class Job(Generic[Summary]):
     """An operation that runs on a server."""
 
-    def __init__(self, transport: Transport, operation: Operation, request: Fields, observer: Observer) -> None:
-        self._transport, self._operation, self._observer = transport, operation, observer
+    def __init__(self, transport: Transport, operation: Operation, request: Fields, observer: Observer,
+                 job_id: str = "") -> None:
+        """Starts a request, or takes up the job that has an id. Interrupting the wait cancels only the first kind."""
+        self._transport, self.operation, self._observer = transport, operation, observer
+        self._is_own = not job_id
         self._summary: Optional[Summary] = None
         self._failure: Optional[BaseException] = None
         self._sequence = 0
-        self.id = ""
+        self.id = job_id
         self.warnings: list[str] = []
         self.outputs: dict[str, Any] = {}
         """The OutputFile of each file that is ready, by name."""
@@ -46,7 +52,7 @@ class Job(Generic[Summary]):
 
         # Files come last, so that a mistyped option costs no upload.
         for parameter, items in sorted(given, key=lambda entry: entry[0].type == "file"):
-            converted = [upload(transport, *prepare(parameter, item), observer) if parameter.type == "file"
+            converted = [_send(transport, parameter, item, prepare, observer) if parameter.type == "file"
                          else parameter.convert(item) for item in items]
             owner = request
             for group in parameter.path[:-1]:
@@ -78,6 +84,14 @@ class Job(Generic[Summary]):
     def cancel(self) -> None:
         self._transport.call("JobService/CancelJob", {"job_id": self.id})
 
+    def info(self) -> Any:
+        """How it stands now: a JobInfo."""
+        return self._transport.call("JobService/GetJob", {"job_id": self.id}).job
+
+    def delete(self) -> None:
+        """Removes it from the server with its files, once it has ended."""
+        self._transport.call("JobService/DeleteJob", {"job_id": self.id})
+
     def _follow(self, request: Fields) -> Iterator[tuple[str, Any]]:
         outage = Outage(self._transport.url, self._observer)
         try:
@@ -93,19 +107,20 @@ class Job(Generic[Summary]):
                     outage.endure(failure)
         except (Exception, KeyboardInterrupt) as failure:
             self._failure = failure
-            if self.id and (isinstance(failure, Cancelled) or not isinstance(failure, ChangeGrpcError)):
+            is_interrupt = isinstance(failure, Cancelled) or not isinstance(failure, ChangeGrpcError)
+            if self.id and self._is_own and is_interrupt:
                 with suppress(ChangeGrpcError):
                     self.cancel()
             raise
 
     def _responses(self, request: Fields) -> Generator[Any, None, None]:
         if not self.id:
-            yield from self._transport.stream(self._operation.method, request)
+            yield from self._transport.stream(self.operation.method, request)
             return
         watch = {"job_id": self.id, "after_sequence": self._sequence}
         with closing(self._transport.stream("JobService/WatchJob", watch)) as watched:
             for item in watched:
-                yield self._transport.parse(METHODS[self._operation.method][1], item.response.value)
+                yield self._transport.parse(METHODS[self.operation.method][1], item.response.value)
 
     def _take(self, response: Any) -> Iterator[tuple[str, Any]]:
         """Notes an event, and passes it on if a caller is waiting for its kind."""
@@ -126,3 +141,9 @@ class Job(Generic[Summary]):
         else:
             self.id = event.job_id if kind == "accepted" else self.id
             yield kind, event
+
+
+def _send(transport: Transport, parameter: Parameter, item: Any, prepare: Prepare, observer: Observer) -> Fields:
+    if isinstance(item, str) and item.startswith(ON_SERVER) and not Path(item).exists():
+        return {"path": item[len(ON_SERVER):]}
+    return upload(transport, *prepare(parameter, item), observer)

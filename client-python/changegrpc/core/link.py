@@ -1,6 +1,7 @@
 """A connection to a server as uploads, jobs and downloads see it, whichever transport carries it."""
 from __future__ import annotations
 
+import os
 import time
 from collections.abc import Generator, Iterable
 from typing import Any, Callable, Protocol
@@ -92,6 +93,13 @@ def normalize_url(text: str) -> str:
     except ValueError:
         pass
     raise InvalidInput(f"The server's address must be a URL such as {DEFAULT_URL}, not '{text}'.")
+
+
+def environment_token() -> str:
+    token = os.environ.get("CHANGEGRPC_TOKEN", "").strip()
+    if not (token.isascii() and token.isprintable()):
+        raise InvalidInput("CHANGEGRPC_TOKEN may hold only printable ASCII.")
+    return token
 
 
 def is_local(url: str) -> bool:

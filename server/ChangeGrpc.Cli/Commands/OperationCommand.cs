@@ -3,6 +3,7 @@ using ChangeGrpc.Cli.Remote;
 using ChangeGrpc.Engine;
 using ChangeGrpc.Engine.Runs;
 using ChangeGrpc.Protocol;
+using ChangeGrpc.V1;
 using Google.Protobuf;
 
 namespace ChangeGrpc.Cli.Commands;
@@ -20,18 +21,41 @@ internal static class OperationCommand
             HelpName = "url",
             Description = "Run on this server instead of here. The files are the same.",
         };
+        var detach = new Option<bool>("--detach")
+        {
+            Description = "With --server: print the job's id instead of waiting. See 'changegrpc jobs'.",
+        };
         command.Add(server);
+        command.Add(detach);
+        output.ExcuseFolderIf(command, detach);
         command.SetAction(async (parsed, cancellation) =>
         {
             var request = operation.Complete(syntax.Read(parsed));
             var presenter = output.Presenter(parsed);
+            var address = parsed.GetValue(server) is { } url ? Connection.ParseAddress(url) : null;
+            if (parsed.GetValue(detach))
+            {
+                var accepted = await presenter.ShowAsync(observer => DetachAsync(address, request, observer, cancellation));
+                await parsed.InvocationConfiguration.Output.WriteLineAsync(((JobAccepted)accepted).JobId);
+                return;
+            }
+
             using var folder = new OutputFolder(output.Folder(parsed), request, output.Overwrites(parsed));
-            var summary = await presenter.ShowAsync(observer => parsed.GetValue(server) is { } url
-                ? RemoteRun.ExecuteAsync(RemoteRun.ParseAddress(url), request, folder, observer, cancellation)
-                : RunHereAsync(request, folder, observer, cancellation));
+            var summary = await presenter.ShowAsync(observer => address is null
+                ? RunHereAsync(request, folder, observer, cancellation)
+                : RemoteRun.ExecuteAsync(address, request, folder, observer, cancellation));
             presenter.Conclude(summary, folder.Location);
         });
         return command;
+    }
+
+    private static async Task<IMessage> DetachAsync(
+        Uri? server, IMessage request, Action<IMessage> observer, CancellationToken cancellation)
+    {
+        using var channel = await Connection.OpenAsync(
+            server ?? throw new InvalidInputException(Reasons.InvalidOption, "detach needs --server."), cancellation);
+        using var scratch = new OutputFolder(Path.Combine(Path.GetTempPath(), $"{Guid.NewGuid()}"), request, overwrite: false);
+        return new JobAccepted { JobId = (await new RemoteRun(channel, observer, cancellation).StartAsync(request, scratch)).Id };
     }
 
     private static Task<IMessage> RunHereAsync(

@@ -28,6 +28,21 @@ internal sealed class OutputOptions
         Array.ForEach<Option>([folder, overwrite, json, quiet, verbose], command.Add);
     }
 
+    /// <summary>Asks for a folder unless another option is given, and refuses the two together.</summary>
+    public void ExcuseFolderIf(Command command, Option<bool> other)
+    {
+        folder.Required = false;
+        command.Validators.Add(given =>
+        {
+            if (given.GetResult(folder) is null == given.GetResult(other) is not { Implicit: false })
+            {
+                given.AddError(given.GetResult(folder) is null
+                    ? $"Option '{folder.Name}' is required."
+                    : $"Give {folder.Name} or {other.Name}, not both.");
+            }
+        });
+    }
+
     public string Folder(ParseResult parsed) => parsed.GetRequiredValue(folder);
 
     public bool Overwrites(ParseResult parsed) => parsed.GetValue(overwrite);

@@ -4,6 +4,8 @@ using Grpc.Core;
 
 namespace ChangeGrpc.Cli.Remote;
 
+internal sealed class LostConnectionException(string message, Exception cause) : IOException(message, cause);
+
 /// <summary>Tries a resumable step again while its connection is down, for a while.</summary>
 internal static class Reconnection
 {
@@ -26,7 +28,7 @@ internal static class Reconnection
                 outage.Start();
                 if (outage.Elapsed > Patience)
                 {
-                    throw new IOException(
+                    throw new LostConnectionException(
                         $"The connection to the server was lost, and did not come back in {Patience.TotalSeconds} s.",
                         failure);
                 }
@@ -36,8 +38,9 @@ internal static class Reconnection
         }
     }
 
-    /// <summary>A status that the server sent has no exception of this process behind it.</summary>
+    /// <summary>An internal error that the server sent has no exception of this process behind it.</summary>
     private static bool IsBrokenLink(Exception failure) => failure
-        is RpcException { Status: { StatusCode: StatusCode.Unavailable or StatusCode.Internal, DebugException: { } } }
+        is RpcException { StatusCode: StatusCode.Unavailable or StatusCode.DeadlineExceeded }
+        or RpcException { Status: { StatusCode: StatusCode.Internal, DebugException: not null } }
         or HttpRequestException or HttpIOException or IOException { InnerException: SocketException };
 }

@@ -4,41 +4,74 @@ using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;
 using Google.Protobuf;
 using Grpc.Core;
-using Grpc.Net.Client;
 
 namespace ChangeGrpc.Cli.Remote;
 
 /// <summary>Runs a request that names local files on a server: uploads, follows the job, and downloads.</summary>
-internal static class RemoteRun
+internal sealed class RemoteRun(ChannelBase channel, Action<IMessage> observer, CancellationToken cancellation)
 {
-    public static Uri ParseAddress(string text) =>
-        Uri.TryCreate(
-            text.Contains("://", StringComparison.Ordinal) ? text : $"http://{text}",
-            UriKind.Absolute,
-            out var address)
-        && address.Scheme is "http" or "https"
-            ? address
-            : throw new InvalidInputException(
-                Reasons.InvalidOption, $"server must be a URL such as http://127.0.0.1:50051, not '{text}'.");
+    /// <summary>Starts the name of a file that is on the server already.</summary>
+    private const string OnServer = "server:";
+
+    private readonly Transfers transfers = new(channel, observer, cancellation);
 
     /// <inheritdoc cref="Engine.Operations.Execute"/>
     public static async Task<IMessage> ExecuteAsync(
         Uri server, IMessage request, OutputFolder outputs, Action<IMessage> observer, CancellationToken cancellation)
     {
+        using var channel = await Connection.OpenAsync(server, cancellation);
+        var run = new RemoteRun(channel, observer, cancellation);
+        var job = await run.StartAsync(request, outputs);
+        try
+        {
+            return await run.FetchAsync(job, outputs);
+        }
+        catch (OperationCanceledException)
+        {
+            await job.CancelQuietlyAsync();
+            throw;
+        }
+        catch (LostConnectionException lost)
+        {
+            throw new IOException($"{lost.Message} Get the results later with 'changegrpc jobs fetch {job.Id}'.", lost);
+        }
+    }
+
+    /// <summary>Uploads what the server lacks, and returns once it has accepted the job.</summary>
+    /// <param name="scratch">Takes the converted copies of files.</param>
+    public async Task<RemoteJob> StartAsync(IMessage request, OutputFolder scratch)
+    {
         var operation = OperationDeclaration.Of(request);
         request = operation.Complete(request);
-        using var channel = Connect(server);
-        await GreetAsync(channel, server, cancellation);
-
-        var transfers = new Transfers(channel, observer, cancellation);
+        var uploads = new List<(InputFile File, string Path, Task<string> Hash)>();
         foreach (var (parameter, file) in operation.Inputs(request))
         {
+            if (file.Path.StartsWith(OnServer, StringComparison.Ordinal) && !Path.Exists(file.Path))
+            {
+                file.Path = file.Path[OnServer.Length..];
+                continue;
+            }
+
             var local = InputFiles.Local(file);
-            string portable = PortableFile.Of(local, parameter.Declared.Accepts, outputs, cancellation);
-            (file.Name, file.Path, file.Sha256) = (local.Name, "", await transfers.UploadAsync(portable, local.Name));
+            string portable = PortableFile.Of(local, parameter.Declared.Accepts, scratch, cancellation);
+            (file.Name, file.Path) = (local.Name, "");
+            uploads.Add((file, portable, Task.Run(() => FileHash.Of(portable, cancellation))));
         }
 
-        var (summary, files) = await new RemoteJob(channel, operation, observer).RunAsync(request, cancellation);
+        foreach (var (file, path, hash) in uploads)
+        {
+            observer(new Progress { Stage = $"Uploading {file.Name}" });
+            file.Sha256 = await hash;
+            await transfers.UploadAsync(path, file.Name, file.Sha256);
+        }
+
+        return await RemoteJob.StartAsync(channel, request, cancellation);
+    }
+
+    /// <summary>Follows a job to its end, and downloads its files.</summary>
+    public async Task<IMessage> FetchAsync(RemoteJob job, OutputFolder outputs)
+    {
+        var (summary, files) = await job.FollowAsync(observer, cancellation);
 
         // A newer server may write more, and no server is to choose other names on this disk.
         foreach (var file in files.Where(file => outputs.Expects(file.Name)))
@@ -48,39 +81,5 @@ internal static class RemoteRun
 
         outputs.Commit();
         return summary;
-    }
-
-    private static GrpcChannel Connect(Uri server) => GrpcChannel.ForAddress(server, new GrpcChannelOptions
-    {
-        HttpHandler = new SocketsHttpHandler
-        {
-            UseProxy = !server.IsLoopback,
-            KeepAlivePingDelay = TimeSpan.FromSeconds(30),
-            KeepAlivePingTimeout = TimeSpan.FromSeconds(30),
-        },
-        DisposeHttpClient = true,
-        ThrowOperationCanceledOnCancellation = true,
-        MaxReceiveMessageSize = 64 << 20,
-        MaxReconnectBackoff = TimeSpan.FromSeconds(2),
-    });
-
-    /// <summary>
-    /// A server that is not there at the start is a mistake to report at once, not an outage to wait out.
-    /// </summary>
-    private static async Task GreetAsync(GrpcChannel channel, Uri server, CancellationToken cancellation)
-    {
-        try
-        {
-            var deadline = DateTime.UtcNow.AddSeconds(20);
-            await new ServerService.ServerServiceClient(channel)
-                .GetCapabilitiesAsync(new(), null, deadline, cancellation);
-        }
-        catch (Exception failure) when (failure is RpcException or OperationCanceledException
-            && !cancellation.IsCancellationRequested)
-        {
-            throw new IOException(
-                $"No ChangeGrpc server answers at {server.GetLeftPart(UriPartial.Authority)}. "
-                + "Start one with 'changegrpc serve', or check the address.");
-        }
     }
 }

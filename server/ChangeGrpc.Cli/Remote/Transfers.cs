@@ -12,18 +12,15 @@ internal sealed class Transfers(ChannelBase channel, Action<IMessage> observer, 
 
     private readonly FileService.FileServiceClient service = new(channel);
 
-    /// <summary>Sends what the server lacks of a file, and returns its hash.</summary>
-    public async Task<string> UploadAsync(string path, string name)
+    /// <summary>Sends what the server lacks of a file.</summary>
+    public async Task UploadAsync(string path, string name, string sha256)
     {
         string stage = $"Uploading {name}";
-        observer(new Progress { Stage = stage });
-        string sha256 = FileHash.Of(path, cancellation);
         using var file = File.OpenHandle(path);
         long size = RandomAccess.GetLength(file);
         long committed = 0;
         byte[] buffer = new byte[ChunkSize];
         await Reconnection.PersistAsync(SendRestAsync, cancellation);
-        return sha256;
 
         async Task SendRestAsync(Action advanced)
         {

@@ -39,7 +39,7 @@ internal sealed class Presenter(TextWriter output, TextWriter error)
         }
 
         string report = Path.Combine(folder, "report.html");
-        Say((string)summary.Descriptor.FindFieldByName("headline").Accessor.GetValue(summary));
+        Say(OperationDeclaration.HeadlineOf(summary));
         Say(File.Exists(report) ? $"Report: {report}" : $"Results: {folder}");
     }
 

@@ -11,10 +11,6 @@ using ChangeGrpc.V1;
 namespace ChangeGrpc.Engine.Decisions;
 
 /// <summary>Gives the change intensity of a window as a stack of one plane, with NaN at nodata.</summary>
-[JsonDerivedType(typeof(StructureScore), "structure")]
-[JsonDerivedType(typeof(FuzzyScore), "fuzzy")]
-[JsonDerivedType(typeof(ForestScore), "forest")]
-[JsonDerivedType(typeof(ClassicScore), "classic")]
 internal interface IChangeScore : ITileTask<BandStack>;
 
 /// <summary>A tile of a change map with its intensity.</summary>

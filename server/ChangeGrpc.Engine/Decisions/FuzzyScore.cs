@@ -1,4 +1,3 @@
-using System.Text.Json.Serialization;
 using ChangeGrpc.Engine.Detect;
 using ChangeGrpc.Engine.Fuse;
 using ChangeGrpc.Engine.Inputs;
@@ -10,8 +9,6 @@ using ChangeGrpc.V1;
 namespace ChangeGrpc.Engine.Decisions;
 
 /// <summary>Gives the change components of a window, all with the same nodata.</summary>
-[JsonDerivedType(typeof(TextureComponents), "textures")]
-[JsonDerivedType(typeof(FileComponents), "files")]
 internal interface IComponents : ITileTask<BandStack>
 {
     IReadOnlyList<string> Names { get; }

@@ -3,7 +3,7 @@ using ChangeGrpc.Engine.Learning;
 using ChangeGrpc.Engine.Pairs;
 using ChangeGrpc.Imaging.Fusion;
 using ChangeGrpc.Imaging.Planes;
-using ChangeGrpc.Imaging.Structure;
+using ChangeGrpc.Imaging.Structural;
 using ChangeGrpc.Imaging.Textures;
 
 namespace ChangeGrpc.Engine.Detect;
@@ -53,8 +53,8 @@ internal sealed record PairFeatures(StructureScore Structure, IReadOnlyList<ITex
         foreach (var texture in Textures)
         {
             using var length = new Plane<float>(wider, 0);
-            foreach (var (before, after) in texture.Features(dates.Before, wider)
-                .Zip(texture.Features(dates.After, wider)))
+            foreach (var (before, after) in reader.Processor.Features(texture, dates.Before, wider)
+                .Zip(reader.Processor.Features(texture, dates.After, wider)))
             {
                 using var change = Arithmetic.Difference(before, after);
                 Arithmetic.AddSquares(length.Span, change.Span);

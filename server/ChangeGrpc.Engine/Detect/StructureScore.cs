@@ -5,7 +5,7 @@ using ChangeGrpc.Engine.Pairs;
 using ChangeGrpc.Engine.Runs;
 using ChangeGrpc.Engine.Tiles;
 using ChangeGrpc.Imaging.Planes;
-using ChangeGrpc.Imaging.Structure;
+using ChangeGrpc.Imaging.Structural;
 
 namespace ChangeGrpc.Engine.Detect;
 

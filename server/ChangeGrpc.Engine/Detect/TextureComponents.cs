@@ -30,8 +30,7 @@ internal sealed record TextureComponents(PairSurvey Survey, IReadOnlyList<Change
     public BandStack Run(Rectangle window, SourceReader reader)
     {
         using var dates = Survey.Read(window, Parts.Max(part => part.Halo), reader);
-        using var difference = BandStack.Difference(dates.Before, dates.After);
-        return new BandStack(Parts.Select(part => part.Compute(dates.Before, dates.After, difference, window)));
+        return reader.Processor.Components(Parts, dates.Before, dates.After, window);
     }
 
     private sealed record EarlierFeatures(PairSurvey Survey, ITexture Texture) : ITileTask<BandStack>
@@ -39,7 +38,7 @@ internal sealed record TextureComponents(PairSurvey Survey, IReadOnlyList<Change
         public BandStack Run(Rectangle window, SourceReader reader)
         {
             using var dates = Survey.Read(window, Texture.Halo, reader);
-            return Texture.Stack(dates.Before, window);
+            return reader.Processor.Stack([Texture], dates.Before, window);
         }
     }
 }

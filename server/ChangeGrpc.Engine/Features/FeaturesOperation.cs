@@ -19,7 +19,7 @@ internal sealed record FeatureTask(RasterSource Image, IReadOnlyList<ITexture> T
     {
         int halo = Textures.Max(texture => texture.Halo);
         using var image = reader.Read(Image, Rectangle.Inflate(window, halo, halo));
-        return new BandStack(Textures.SelectMany(texture => texture.Stack(image, window)));
+        return reader.Processor.Stack(Textures, image, window);
     }
 }
 

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using ChangeGrpc.Engine.Tiles;
 using ChangeGrpc.Gdal;
 using ChangeGrpc.Imaging.Planes;
+using ChangeGrpc.Imaging.Processing;
 
 namespace ChangeGrpc.Engine.Inputs;
 
@@ -12,6 +13,9 @@ internal sealed class SourceReader : IDisposable
     /// A dataset serves one thread at a time, so each file is open once for each thread that needs it.
     /// </summary>
     private readonly ConcurrentDictionary<DataFile, ConcurrentBag<RasterDataset>> idle = [];
+
+    /// <summary>What the tasks that read through this give their dense work to.</summary>
+    public Processor Processor { get; set; } = Processor.Cpu;
 
     /// <summary>
     /// The source's bands over a window, which may reach beyond it. Nodata in any band is nodata in all.

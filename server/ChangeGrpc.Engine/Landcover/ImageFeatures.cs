@@ -34,7 +34,7 @@ internal sealed record ImageFeatures(RasterSource Image, IReadOnlyList<ITexture>
     {
         int halo = Textures.Max(texture => texture.Halo);
         using var bands = reader.Read(Image, Rectangle.Inflate(window, halo, halo));
-        foreach (var feature in Textures.SelectMany(texture => texture.Features(bands, window)))
+        foreach (var feature in Textures.SelectMany(texture => reader.Processor.Features(texture, bands, window)))
         {
             Nodata.Copy(bands[0], feature);
             yield return feature;

@@ -5,6 +5,7 @@ using ChangeGrpc.Engine.Inputs;
 using ChangeGrpc.Engine.Landcover;
 using ChangeGrpc.Imaging.Learning;
 using ChangeGrpc.Imaging.Planes;
+using ChangeGrpc.Imaging.Processing;
 using ChangeGrpc.Imaging.Radiometry;
 
 namespace ChangeGrpc.Engine.Learning;
@@ -25,8 +26,11 @@ internal interface IFeatures
 /// <summary>The features of a window as the levels that trees test: a quarter of the memory of floats.</summary>
 internal sealed class FeatureLevels : IDisposable
 {
+    private readonly Processor processor;
+
     public FeatureLevels(IFeatures features, IReadOnlyList<GreyScale> scales, Rectangle window, SourceReader reader)
     {
+        processor = reader.Processor;
         Last = new Plane<float>(window);
         foreach (var (feature, scale) in features.Compute(window, reader).Zip(scales))
         {
@@ -49,7 +53,7 @@ internal sealed class FeatureLevels : IDisposable
     /// </summary>
     public Plane<float> SmoothScore(Forest forest)
     {
-        using var scores = forest.Score(Planes);
+        using var scores = processor.Score(forest, Planes);
         Nodata.Copy(Last, scores);
         return Smoothing.Binomial(scores);
     }

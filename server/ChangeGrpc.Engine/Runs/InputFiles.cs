@@ -10,24 +10,25 @@ public sealed class InputFiles : IDisposable
 {
     private readonly OperationDeclaration operation;
     private readonly IMessage request;
-    private readonly Func<string, string>? uploads;
+    private readonly Func<InputFile, string>? untrusted;
     private readonly CancellationTokenSource abandoned = new();
     private readonly Dictionary<string, Task<string>> hashes = [];
 
-    internal InputFiles(OperationDeclaration operation, IMessage request, Func<string, string>? uploads)
+    internal InputFiles(OperationDeclaration operation, IMessage request, Func<InputFile, string>? untrusted)
     {
-        (this.operation, this.request, this.uploads) = (operation, request, uploads);
+        (this.operation, this.request, this.untrusted) = (operation, request, untrusted);
         var stop = abandoned.Token;
         foreach (var (parameter, file) in operation.Inputs(request))
         {
             if (file.Name.Length == 0)
             {
-                file.Name = uploads is null ? Local(file).Name : parameter.Name;
+                file.Name = file.Path.Length > 0 ? Local(file).Name : parameter.Name;
             }
 
-            if (uploads is null && File.Exists(file.Path) && !hashes.ContainsKey(file.Path))
+            string path = Locate(file).Path;
+            if (file.Path.Length > 0 && File.Exists(path) && !hashes.ContainsKey(file.Path))
             {
-                hashes[file.Path] = Task.Run(() => FileHash.Of(file.Path, stop));
+                hashes[file.Path] = Task.Run(() => FileHash.Of(path, stop));
             }
         }
     }
@@ -40,7 +41,7 @@ public sealed class InputFiles : IDisposable
             Trusted: true);
 
     internal DataFile Locate(InputFile file) =>
-        uploads is null ? Local(file) : new DataFile(uploads(file.Sha256), file.Name, Trusted: false);
+        untrusted is null ? Local(file) : new DataFile(untrusted(file), file.Name, Trusted: false);
 
     /// <summary>
     /// The request as it would be sent to a server: files by name and hash, and nothing of this run alone.

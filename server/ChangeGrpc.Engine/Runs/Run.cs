@@ -14,12 +14,15 @@ internal sealed class Run(
     InputFiles inputs,
     OutputFolder outputs,
     Action<IMessage> observer,
+    RunHost host,
     CancellationToken cancellation) : IDisposable
 {
     private const int DefaultTileSize = 512;
     private const double SmallestStep = 0.005;
 
     private readonly List<Warning> warnings = [];
+    private readonly Workbench bench = new(Devices.Open(settings.Device));
+    private readonly SortedSet<string> devices = new(StringComparer.Ordinal);
     private (string Name, double From, double Until) stage = ("", 0, 0);
     private double reported;
 
@@ -27,7 +30,10 @@ internal sealed class Run(
 
     public OutputFolder Outputs => outputs;
 
-    public SourceReader Reader { get; } = new();
+    public SourceReader Reader => bench.Reader;
+
+    /// <summary>What has done the dense work so far.</summary>
+    public string Device => devices.Count > 0 ? string.Join(", ", devices) : Devices.Cpu;
 
     public IReadOnlyList<Warning> Warnings => warnings;
 
@@ -53,6 +59,7 @@ internal sealed class Run(
     public void Advance(double share)
     {
         cancellation.ThrowIfCancellationRequested();
+        host.Pulse?.Invoke();
         double fraction = double.Lerp(stage.From, Math.Max(stage.From, stage.Until), Math.Min(share, 1));
         if (fraction >= reported + SmallestStep || (fraction == 1 && reported < 1))
         {
@@ -92,8 +99,26 @@ internal sealed class Run(
     /// <summary>
     /// Runs a task on some windows. The results come in order; each is disposed when the next is asked for.
     /// </summary>
-    public IEnumerable<TResult> Map<TResult>(ITileTask<TResult> task, IEnumerable<Rectangle> windows) =>
-        LocalWorkers.Map(task, windows, Reader, Threads, cancellation);
+    public IEnumerable<TResult> Map<TResult>(ITileTask<TResult> task, IEnumerable<Rectangle> windows)
+    {
+        var tiles = host.Tiles is { } remote
+            ? TileWorkers.Remote(task, windows, remote, settings.Device, outputs.ScratchPath(".task"), cancellation)
+            : TileWorkers.Local(task, windows, bench, Threads, cancellation);
+        foreach (var (result, device, failure) in tiles)
+        {
+            if (device is not null)
+            {
+                devices.Add(device);
+            }
 
-    public void Dispose() => Reader.Dispose();
+            if (failure is not null && devices.Add(Devices.Cpu))
+            {
+                Warn("DEVICE_FAILED", $"The device failed, and the processor took over: {failure}.");
+            }
+
+            yield return result;
+        }
+    }
+
+    public void Dispose() => bench.Dispose();
 }

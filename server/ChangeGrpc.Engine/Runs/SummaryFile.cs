@@ -29,6 +29,7 @@ internal static class SummaryFile
             ["format_version"] = FormatVersion,
             ["operation"] = run.Operation.Name,
             ["versions"] = new JsonObject { ["changegrpc"] = Operations.Version, ["gdal"] = GdalLibrary.Version },
+            ["device"] = run.Device,
             ["request"] = ToJson(request),
             ["warnings"] = new JsonArray([.. run.Warnings.Select(ToJson)]),
             ["result"] = ToJson(result),

@@ -127,14 +127,14 @@ internal sealed record Comparator(PairSurvey Survey, IReadOnlyList<ITexture> Tex
     public BandStack Run(Rectangle window, SourceReader reader)
     {
         using var dates = Survey.Read(window, Textures.Max(texture => texture.Halo), reader);
-        return Features(dates.Before, window);
+        return reader.Processor.Stack(Textures, dates.Before, window);
     }
 
     public double Distance(Rectangle window, Func<int, int, int> cellOf, int cells, SourceReader reader)
     {
         using var dates = Survey.Read(window, Textures.Max(texture => texture.Halo), reader);
-        using var before = Features(dates.Before, window);
-        using var after = Features(dates.After, window);
+        using var before = reader.Processor.Stack(Textures, dates.Before, window);
+        using var after = reader.Processor.Stack(Textures, dates.After, window);
         (int At, int Cell)[] valid =
         [
             .. Enumerable.Range(0, window.Width * window.Height).Where(at => !float.IsNaN(before[0].Span[at]))
@@ -154,7 +154,4 @@ internal sealed record Comparator(PairSurvey Survey, IReadOnlyList<ITexture> Tex
             return surplus.Sum(Math.Abs) / (2.0 * Math.Max(1, valid.Length));
         }).Average();
     }
-
-    private BandStack Features(BandStack image, Rectangle window) =>
-        new(Textures.SelectMany(texture => texture.Stack(image, window)));
 }

@@ -2,6 +2,9 @@ using ChangeGrpc.Imaging.Planes;
 
 namespace ChangeGrpc.Imaging.Textures;
 
+/// <summary>Two dates over one window, and the later less the earlier.</summary>
+public readonly record struct DatePair(BandStack Before, BandStack After, BandStack Difference);
+
 /// <summary>The length of a texture's change vector: the difference of its features between two dates.</summary>
 /// <remarks>The length is smoothed over 3 x 3 pixels, against noise and slight misregistration.</remarks>
 /// <param name="Weights">What each feature is multiplied by.</param>
@@ -25,24 +28,20 @@ public sealed record ChangeComponent(ITexture Texture, IReadOnlyList<float> Weig
             [.. deviations.Select(
                 deviation => deviation > 0 ? (float)(1 / deviation / Math.Sqrt(deviations.Count)) : 0)]);
 
-    /// <summary>The component over a window, NaN at nodata.</summary>
-    /// <param name="before">The earlier date over the window and the halo.</param>
-    /// <param name="after">The later date, with the same nodata.</param>
-    /// <param name="difference">The later date less the earlier.</param>
-    public Plane<float> Compute(BandStack before, BandStack after, BandStack difference, Rectangle window)
+    /// <summary>The length over a window, not yet smoothed, and of any value at nodata.</summary>
+    public Plane<float> Length(DatePair dates, Rectangle window)
     {
-        using var length = new Plane<float>(Rectangle.Inflate(window, 1, 1), 0);
+        var length = new Plane<float>(window, 0);
         var changes = Texture.IsLinear
-            ? Texture.Features(difference, length.Window)
-            : Changes(before, after, length.Window);
+            ? Texture.Features(dates.Difference, window)
+            : Changes(dates.Before, dates.After, window);
         foreach (var (change, weight) in changes.Zip(Weights))
         {
             Arithmetic.AddSquares(length.Span, change.Span, weight);
         }
 
         Arithmetic.Root(length.Span);
-        Nodata.Copy(before[0], length);
-        return Smoothing.Binomial(length);
+        return length;
     }
 
     private IEnumerable<Plane<float>> Changes(BandStack before, BandStack after, Rectangle window)

@@ -143,7 +143,7 @@ internal sealed unsafe class CooccurrenceWindows : IDisposable
     public void Dispose() => levels.Dispose();
 
     /// <summary>Where the first pixels of a window's pairs lie, from its centre.</summary>
-    private static Rectangle PairBox(int side, Size offset) => new(
+    internal static Rectangle PairBox(int side, Size offset) => new(
         -side / 2 + Math.Max(0, -offset.Width),
         -side / 2 + Math.Max(0, -offset.Height),
         side - Math.Abs(offset.Width),

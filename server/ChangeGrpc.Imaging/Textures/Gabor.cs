@@ -70,7 +70,7 @@ public sealed record Gabor(IReadOnlyList<double> Wavelengths, int Orientations) 
         }
     }
 
-    private static int Radius(double wavelength) => (int)Math.Ceiling(3 * DeviationsPerWavelength * wavelength);
+    internal static int Radius(double wavelength) => (int)Math.Ceiling(3 * DeviationsPerWavelength * wavelength);
 
     /// <summary>The real and the imaginary part of the response to a wave that runs along (x, y).</summary>
     private static BandStack Filter(Plane<float> source, Rectangle window, double wavelength, double x, double y)
@@ -87,7 +87,7 @@ public sealed record Gabor(IReadOnlyList<double> Wavelengths, int Orientations) 
         return response;
     }
 
-    private static Vector2[] Taps(double wavelength, double share)
+    internal static Vector2[] Taps(double wavelength, double share)
     {
         int[] places = [.. Enumerable.Range(-Radius(wavelength), 2 * Radius(wavelength) + 1)];
         double Envelope(int place) => Math.Exp(-0.5 * Math.Pow(place / (DeviationsPerWavelength * wavelength), 2));

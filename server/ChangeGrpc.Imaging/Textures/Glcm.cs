@@ -56,9 +56,7 @@ public sealed record Glcm(
 
             foreach (int direction in Directions)
             {
-                var (sin, cos) = double.SinCosPi(direction / 180.0);
-                double scale = step / Math.Max(Math.Abs(sin), Math.Abs(cos));
-                var offset = new Size((int)Math.Round(cos * scale), (int)Math.Round(-sin * scale));
+                var offset = Offset(direction, step);
                 matrices.AddMoments(side, offset, 1f / Directions.Count, totals);
                 if (Measures.Contains(GlcmMeasure.Entropy) || Measures.Contains(GlcmMeasure.Asm))
                 {
@@ -71,5 +69,13 @@ public sealed record Glcm(
                 yield return totals[(int)measure];
             }
         }
+    }
+
+    /// <summary>From the first pixel of a pair to the second.</summary>
+    internal static Size Offset(int direction, int step)
+    {
+        var (sin, cos) = double.SinCosPi(direction / 180.0);
+        double scale = step / Math.Max(Math.Abs(sin), Math.Abs(cos));
+        return new Size((int)Math.Round(cos * scale), (int)Math.Round(-sin * scale));
     }
 }

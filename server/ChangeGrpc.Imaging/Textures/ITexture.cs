@@ -1,5 +1,6 @@
 using System.Text.Json.Serialization;
 using ChangeGrpc.Imaging.Planes;
+using ChangeGrpc.Imaging.Processing;
 
 namespace ChangeGrpc.Imaging.Textures;
 
@@ -43,10 +44,5 @@ public interface ITexture
     IEnumerable<Plane<float>> Features(BandStack image, Rectangle window);
 
     /// <summary>All the features at once, with NaN at nodata.</summary>
-    BandStack Stack(BandStack image, Rectangle window) => new(Features(image, window).Select(feature =>
-    {
-        var kept = feature.Crop(window);
-        Nodata.Copy(image[0], kept);
-        return kept;
-    }));
+    BandStack Stack(BandStack image, Rectangle window) => Processor.Cpu.Stack([this], image, window);
 }

@@ -46,7 +46,7 @@ public sealed record PixelShapeIndex(GreyScale Grey, int Lines, double Tolerance
     }
 
     /// <summary>The offsets of a line's pixels one way from the centre, and the length of each step.</summary>
-    private (int[] Offsets, float Step) Trace(int line, int stride)
+    internal (int[] Offsets, float Step) Trace(int line, int stride)
     {
         var (sin, cos) = double.SinCosPi((double)line / Lines);
         double step = 1 / Math.Max(Math.Abs(sin), Math.Abs(cos));

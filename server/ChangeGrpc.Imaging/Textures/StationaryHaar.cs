@@ -72,7 +72,7 @@ public sealed record StationaryHaar(int Levels, bool AlongBands) : ITexture
     }
 
     /// <summary>A step that wraps around to the band itself has no difference to give.</summary>
-    private string[] SpectralFilters(int level, int bands) =>
+    internal string[] SpectralFilters(int level, int bands) =>
         !AlongBands ? [""] : (1 << (level - 1)) % bands == 0 ? ["L"] : ["H", "L"];
 
     private static Plane<float> Mix(string filter, Plane<float> band, Plane<float> partner, Plane<float> result)

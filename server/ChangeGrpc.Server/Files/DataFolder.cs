@@ -3,7 +3,7 @@ using ChangeGrpc.Server.Hosting;
 
 namespace ChangeGrpc.Server.Files;
 
-/// <summary>A server's data folder, which one server holds at a time.</summary>
+/// <summary>A server's data folder, which one lone server, or the nodes of one cluster, hold at a time.</summary>
 internal sealed class DataFolder : IDisposable
 {
     private const string Format = "ChangeGrpc data folder, format 1";
@@ -14,28 +14,40 @@ internal sealed class DataFolder : IDisposable
     public DataFolder(ServerSettings settings)
     {
         string root = Path.GetFullPath(settings.DataDirectory);
-        held = Take(root);
-        Files = Directory.CreateDirectory(Path.Combine(root, "files")).FullName;
-        Uploads = Directory.CreateDirectory(Path.Combine(root, "uploads")).FullName;
-
-        // What is in here belongs to jobs of a server that is gone.
-        Work = Path.Combine(root, "work");
-        Directory.Delete(Directory.CreateDirectory(Work).FullName, recursive: true);
-        Directory.CreateDirectory(Work);
+        held = Take(root, shared: settings.Cluster is not null);
+        Users = Directory.CreateDirectory(Path.Combine(root, "users")).FullName;
+        Work = Directory.CreateDirectory(Path.Combine(root, "work")).FullName;
+        Root = root;
+        Database = Path.Combine(root, "jobs.sqlite");
     }
 
-    /// <summary>Whole files, each named by its hash.</summary>
-    public string Files { get; }
+    public string Root { get; }
 
-    /// <summary>The beginnings of files, each named by the hash that it is to have.</summary>
-    public string Uploads { get; }
+    /// <summary>A folder for each user's files.</summary>
+    public string Users { get; }
 
     /// <summary>The outputs of running jobs.</summary>
     public string Work { get; }
 
+    /// <summary>The jobs of a lone server.</summary>
+    public string Database { get; }
+
+    /// <summary>Removes a folder if it can. A worker that is just ending may still write there.</summary>
+    public static void Discard(string path)
+    {
+        try
+        {
+            Directory.Delete(path, recursive: true);
+        }
+        catch (IOException)
+        {
+            // The next start tries again.
+        }
+    }
+
     public void Dispose() => held.Dispose();
 
-    private static FileStream Take(string root)
+    private static FileStream Take(string root, bool shared)
     {
         string marker = Path.Combine(root, FormatFile);
         try
@@ -55,7 +67,7 @@ internal sealed class DataFolder : IDisposable
             }
 
             return File.ReadAllText(marker).Trim() is var format && format == Format
-                ? new FileStream(marker, FileMode.Open, FileAccess.ReadWrite, FileShare.None)
+                ? new FileStream(marker, FileMode.Open, FileAccess.Read, shared ? FileShare.Read : FileShare.None)
                 : throw Refusal(root, $"it says '{format}', which this version does not know");
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)

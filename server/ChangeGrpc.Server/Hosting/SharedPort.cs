@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Net;
+using ChangeGrpc.Server.Access;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Connections.Features;
 using Microsoft.AspNetCore.Hosting;
@@ -8,7 +9,7 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace ChangeGrpc.Server.Hosting;
 
-/// <summary>Serves HTTP/2 and HTTP/1.1 on one port without TLS, by looking at each connection's first bytes.</summary>
+/// <summary>Serves HTTP/2 and HTTP/1.1 on one port: by ALPN with TLS, and else by a connection's first bytes.</summary>
 /// <remarks>
 /// gRPC needs HTTP/2, while gRPC-Web clients and proxies mostly speak HTTP/1.1, and without TLS a Kestrel endpoint
 /// serves only one. So there is a second endpoint, which opens no socket, and connections are handed to it.
@@ -17,15 +18,27 @@ internal static class SharedPort
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
 
-    public static void Listen(IWebHostBuilder host, IPEndPoint address)
+    public static void Listen(IWebHostBuilder host, ServerSettings settings)
     {
         host.ConfigureServices(services => services.AddSingleton<IConnectionListenerFactory, NoSocket>());
         host.ConfigureKestrel(kestrel =>
         {
             kestrel.Limits.Http2.InitialConnectionWindowSize = 8 << 20;
             kestrel.Limits.Http2.InitialStreamWindowSize = 4 << 20;
+            kestrel.Limits.Http2.MaxFrameSize = 1 << 18;
+
+            // A client that vanished without a word would otherwise hold its calls for good.
+            kestrel.Limits.Http2.KeepAlivePingDelay = TimeSpan.FromMinutes(1);
+            kestrel.Limits.Http2.KeepAlivePingTimeout = TimeSpan.FromMinutes(2);
+            if (settings.Certificate is not null)
+            {
+                var tls = kestrel.ApplicationServices.GetRequiredService<Tls>();
+                kestrel.Listen(settings.Listen, endpoint => endpoint.UseHttps(tls.Handshake));
+                return;
+            }
+
             var http1 = new TaskCompletionSource<ConnectionDelegate>();
-            kestrel.Listen(address, endpoint =>
+            kestrel.Listen(settings.Listen, endpoint =>
             {
                 endpoint.Protocols = HttpProtocols.Http2;
                 endpoint.Use(http2 => async connection =>

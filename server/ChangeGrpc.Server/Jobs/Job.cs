@@ -1,101 +1,89 @@
-using System.Runtime.CompilerServices;
+using System.Diagnostics;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;
 using Google.Protobuf;
-using Grpc.Core;
 
 namespace ChangeGrpc.Server.Jobs;
 
-/// <summary>
-/// One run of a request, with the log of its events, which any number of callers can follow from any point.
-/// </summary>
-internal sealed class Job(IMessage request) : IDisposable
+/// <summary>A job that has not ended, with the log of its events so far.</summary>
+/// <remarks>
+/// The log is stored only at the end. A job that runs again after a crash gives the same events with the same numbers,
+/// so a client goes on from where it was and gets nothing twice.
+/// </remarks>
+internal sealed class Job : IDisposable
 {
     private readonly Lock guard = new();
-    private readonly List<IMessage> responses = [];
+    private readonly List<ByteString> responses = [];
     private readonly CancellationTokenSource cancellation = new();
     private TaskCompletionSource news = NewSignal();
-    private RpcException? failure;
 
-    public string Id { get; } = Guid.NewGuid().ToString("N");
+    public Job(JobRecord record)
+    {
+        Record = record;
+        Operation = OperationDeclaration.Named(record.Info.Operation);
+        Request = Operation.Method.InputType.Parser.ParseFrom(record.Request);
+        Tell(new JobAccepted { JobId = Id });
+        Tell(new Progress { Stage = "Queued" });
+    }
 
-    public IMessage Request => request;
+    public JobRecord Record { get; }
 
-    public OperationDeclaration Operation { get; } = OperationDeclaration.Of(request);
+    public string Id => Record.Info.JobId;
+
+    public OperationDeclaration Operation { get; }
+
+    public IMessage Request { get; }
+
+    public Progress? Progress { get; private set; }
+
+    /// <summary>The files that it is moving into the store, which nothing may remove meanwhile.</summary>
+    public IReadOnlyList<OutputFile> Outputs { get; set; } = [];
+
+    /// <summary>The trace of the call that asked for it.</summary>
+    public ActivityContext Caller { get; } = Activity.Current?.Context ?? default;
 
     public CancellationToken Cancellation => cancellation.Token;
 
-    /// <summary>When it ended; null while it has not.</summary>
-    public DateTimeOffset? EndedAt { get; private set; }
-
-    public void Record(IMessage @event) =>
-        Announce(() => responses.Add(Operation.Wrap(@event, (ulong)responses.Count + 1)));
-
-    /// <summary>Ends the log, well if there is no failure.</summary>
-    public void End(RpcException? outcome) => Announce(() => (failure, EndedAt) = (outcome, DateTimeOffset.UtcNow));
-
-    public void Cancel()
+    public void Tell(IMessage @event)
     {
         lock (guard)
         {
-            if (EndedAt is null)
-            {
-                _ = cancellation.CancelAsync();
-            }
-        }
-    }
-
-    /// <summary>The responses after a sequence number, as they come, with heartbeats in long silences.</summary>
-    /// <exception cref="RpcException">The job failed or was cancelled; thrown after its last response.</exception>
-    public async IAsyncEnumerable<IMessage> FollowAsync(
-        ulong after, TimeSpan heartbeat, [EnumeratorCancellation] CancellationToken stop)
-    {
-        while (true)
-        {
-            IMessage[] fresh;
-            Task? more;
-            lock (guard)
-            {
-                after = Math.Min(after, (ulong)responses.Count);
-                fresh = [.. responses.Skip((int)after)];
-                more = EndedAt is null ? news.Task : null;
-            }
-
-            foreach (var response in fresh)
-            {
-                after++;
-                yield return response;
-            }
-
-            if (more is null)
-            {
-                break;
-            }
-
-            await more.WaitAsync(heartbeat, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            stop.ThrowIfCancellationRequested();
-            if (!more.IsCompleted)
-            {
-                yield return Operation.Wrap(new Heartbeat(), after);
-            }
-        }
-
-        if (failure is not null)
-        {
-            throw new RpcException(failure.Status, failure.Trailers);
-        }
-    }
-
-    public void Dispose() => cancellation.Dispose();
-
-    private void Announce(Action change)
-    {
-        lock (guard)
-        {
-            change();
+            responses.Add(Operation.Wrap(@event, (ulong)responses.Count + 1).ToByteString());
+            Progress = @event as Progress ?? Progress;
             news.SetResult();
             news = NewSignal();
         }
+    }
+
+    /// <summary>The events after a sequence number, and a task that ends when there is more to know.</summary>
+    public (EventPage Page, Task News) Read(ulong after)
+    {
+        lock (guard)
+        {
+            var fresh = responses.Skip((int)Math.Min(after, int.MaxValue));
+            return (new EventPage { Operation = Operation.Name, Responses = { fresh } }, news.Task);
+        }
+    }
+
+    /// <summary>The whole log with some last events, which no reader sees until it has been stored.</summary>
+    public EventPage Conclude(IEnumerable<IMessage> last)
+    {
+        var page = Read(0).Page;
+        foreach (var @event in last)
+        {
+            page.Responses.Add(Operation.Wrap(@event, (ulong)page.Responses.Count + 1).ToByteString());
+        }
+
+        return page;
+    }
+
+    public void Cancel() => _ = cancellation.CancelAsync();
+
+    /// <summary>Wakes its readers.</summary>
+    public void Dispose()
+    {
+        news.TrySetResult();
+        cancellation.Dispose();
     }
 
     private static TaskCompletionSource NewSignal() => new(TaskCreationOptions.RunContinuationsAsynchronously);

@@ -1,4 +1,4 @@
-using ChangeGrpc.Protocol;
+using ChangeGrpc.Server.Access;
 using ChangeGrpc.Server.Hosting;
 using ChangeGrpc.Server.Jobs;
 using ChangeGrpc.V1;
@@ -7,82 +7,71 @@ using Grpc.Core;
 
 namespace ChangeGrpc.Server.Services;
 
-internal sealed class ChangeEndpoint(JobBoard jobs, ServerSettings settings) : ChangeService.ChangeServiceBase
+internal sealed class ChangeEndpoint(JobIntake intake, IJobBoard board, JobFollower follower, Readiness readiness)
+    : ChangeService.ChangeServiceBase
 {
     public override Task Detect(
         DetectRequest request, IServerStreamWriter<DetectResponse> responseStream, ServerCallContext context) =>
-        RunAsync(request, responseStream, context.CancellationToken);
+        RunAsync(request, responseStream, context);
 
     public override Task Features(
         FeaturesRequest request, IServerStreamWriter<FeaturesResponse> responseStream, ServerCallContext context) =>
-        RunAsync(request, responseStream, context.CancellationToken);
+        RunAsync(request, responseStream, context);
 
     public override Task Fuse(
         FuseRequest request, IServerStreamWriter<FuseResponse> responseStream, ServerCallContext context) =>
-        RunAsync(request, responseStream, context.CancellationToken);
+        RunAsync(request, responseStream, context);
 
     public override Task Hotspots(
         HotspotsRequest request, IServerStreamWriter<HotspotsResponse> responseStream, ServerCallContext context) =>
-        RunAsync(request, responseStream, context.CancellationToken);
+        RunAsync(request, responseStream, context);
 
     public override Task Assess(
         AssessRequest request, IServerStreamWriter<AssessResponse> responseStream, ServerCallContext context) =>
-        RunAsync(request, responseStream, context.CancellationToken);
+        RunAsync(request, responseStream, context);
 
     public override Task Indices(
         IndicesRequest request, IServerStreamWriter<IndicesResponse> responseStream, ServerCallContext context) =>
-        RunAsync(request, responseStream, context.CancellationToken);
+        RunAsync(request, responseStream, context);
 
     public override Task SceneChange(
         SceneChangeRequest request,
         IServerStreamWriter<SceneChangeResponse> responseStream,
         ServerCallContext context) =>
-        RunAsync(request, responseStream, context.CancellationToken);
+        RunAsync(request, responseStream, context);
 
     public override Task Vegetation(
         VegetationRequest request,
         IServerStreamWriter<VegetationResponse> responseStream,
         ServerCallContext context) =>
-        RunAsync(request, responseStream, context.CancellationToken);
+        RunAsync(request, responseStream, context);
 
     public override Task Classify(
         ClassifyRequest request, IServerStreamWriter<ClassifyResponse> responseStream, ServerCallContext context) =>
-        RunAsync(request, responseStream, context.CancellationToken);
+        RunAsync(request, responseStream, context);
 
     public override Task Transitions(
         TransitionsRequest request,
         IServerStreamWriter<TransitionsResponse> responseStream,
         ServerCallContext context) =>
-        RunAsync(request, responseStream, context.CancellationToken);
+        RunAsync(request, responseStream, context);
 
     public override Task LandcoverChange(
         LandcoverChangeRequest request,
         IServerStreamWriter<LandcoverChangeResponse> responseStream,
         ServerCallContext context) =>
-        RunAsync(request, responseStream, context.CancellationToken);
+        RunAsync(request, responseStream, context);
 
     public override Task Align(
         AlignRequest request, IServerStreamWriter<AlignResponse> responseStream, ServerCallContext context) =>
-        RunAsync(request, responseStream, context.CancellationToken);
+        RunAsync(request, responseStream, context);
 
     private async Task RunAsync<TResponse>(
-        IMessage request, IServerStreamWriter<TResponse> stream, CancellationToken call)
+        IMessage request, IServerStreamWriter<TResponse> stream, ServerCallContext context)
     {
-        var job = jobs.Submit(request);
-        try
-        {
-            await foreach (var response in job.FollowAsync(0, settings.Heartbeat, call))
-            {
-                await stream.WriteAsync((TResponse)response, call);
-            }
-        }
-        finally
-        {
-            // A caller that named its request means to come back for it.
-            if (OperationDeclaration.RunSettingsOf(request).RequestId.Length == 0)
-            {
-                job.Cancel();
-            }
-        }
+        string id = readiness.IsDraining
+            ? throw Readiness.Stopping()
+            : await board.SubmitAsync(intake.Describe(Gate.UserOf(context), request));
+        await follower.FollowAsync(id, 0, stream, response => (TResponse)response, context);
     }
 }

@@ -1,12 +1,16 @@
 using ChangeGrpc.Engine;
+using ChangeGrpc.Engine.Tiles;
 using ChangeGrpc.Gdal;
 using ChangeGrpc.Protocol;
+using ChangeGrpc.Server.Access;
+using ChangeGrpc.Server.Files;
+using ChangeGrpc.Server.Hosting;
 using ChangeGrpc.V1;
 using Grpc.Core;
 
 namespace ChangeGrpc.Server.Services;
 
-internal sealed class ServerEndpoint : ServerService.ServerServiceBase
+internal sealed class ServerEndpoint(ServerSettings settings, FileStore files) : ServerService.ServerServiceBase
 {
     public override Task<GetCapabilitiesResponse> GetCapabilities(
         GetCapabilitiesRequest request, ServerCallContext context) =>
@@ -17,5 +21,11 @@ internal sealed class ServerEndpoint : ServerService.ServerServiceBase
             Operations = { OperationDeclaration.All.Select(operation => operation.Name) },
             Drivers = { DataFile.UploadDrivers },
             Cores = Environment.ProcessorCount,
+            User = Gate.UserOf(context),
+            UsedBytes = files.Of(Gate.UserOf(context)).Used,
+            QuotaBytes = settings.Quota,
+            UploadLimitBytes = settings.UploadLimit,
+            HasDataRoot = settings.DataRoot is not null,
+            Device = Devices.NameOf(settings.Device),
         });
 }

@@ -62,39 +62,6 @@ public sealed class TilingTests : IDisposable
     }
 
     [Fact]
-    public void A_task_gives_the_same_result_after_a_trip_through_json()
-    {
-        var (before, after) = folder.SavePair(120, 100);
-        var grid = new RasterGrid(120, 100, Affine.PixelSpace, null);
-        RasterSource Source(string path) =>
-            new(
-                new DataFile(path, "date", true),
-                grid,
-                grid.Bounds,
-                [new(1, "a", BandColor.Red, float.NaN), new(3, "b", BandColor.Blue, 0)]);
-        LinearMap[] maps = [new(120, 40), new(110, 50)];
-        var survey = new PairSurvey(
-            new ImagePair(Source(before), Source(after)), new Normalization(maps, maps), new GreyScale(-3, 3), []);
-        ITexture[] textures =
-        [
-            new SpectralBands(), new AttributeProfile(survey.Grey, [new(default, 10)], 8), new StationaryHaar(2, true),
-        ];
-        var components = new TextureComponents(
-            survey, [.. textures.Select(texture => ChangeComponent.InBandUnits(texture, ["a", "b"]))]);
-        var task = new Decision(new FuzzyScore(components, [1, 2, 3]), 1);
-        var json = new JsonSerializerOptions(
-            JsonSerializerOptions.Default)
-        { NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals };
-
-        var travelled = JsonSerializer.Deserialize<Decision>(JsonSerializer.Serialize(task, json), json)!;
-
-        using var reader = new SourceReader();
-        var window = new Rectangle(10, 5, 60, 50);
-        Assert.Equal(
-            task.Run(window, reader).Intensity.Span.ToArray(), travelled.Run(window, reader).Intensity.Span.ToArray());
-    }
-
-    [Fact]
     public void The_scattered_order_has_every_tile_once_and_starts_all_over_the_scene() => Seeded.Check(20, random =>
     {
         var tiling = new Tiling(new Rectangle(0, 0, random.Next(200, 900), random.Next(200, 900)), 16);

@@ -1,6 +1,7 @@
 using ChangeGrpc.Engine.Tiles;
 using ChangeGrpc.Imaging.Morphology;
 using ChangeGrpc.Imaging.Planes;
+using ChangeGrpc.Imaging.Processing;
 using ChangeGrpc.Imaging.Radiometry;
 using ChangeGrpc.Imaging.Textures;
 
@@ -121,6 +122,6 @@ public sealed class TextureContractTests
             : ChangeComponent.InBandUnits(texture, names);
         var padded = Rectangle.Inflate(before[0].Window, component.Halo, component.Halo);
         var (earlier, later) = (Images.Read(before, padded), Images.Read(after, padded));
-        return component.Compute(earlier, later, BandStack.Difference(earlier, later), before[0].Window);
+        return Processor.Cpu.Components([component], earlier, later, before[0].Window)[0];
     }
 }

@@ -53,11 +53,15 @@ public sealed class HostingTests : ServerTest
     [Theory]
     [InlineData("0.0.0.0:50051")]
     [InlineData("[::]:50051")]
-    public void Only_loopback_may_be_listened_on(string address)
+    public void Beyond_loopback_takes_tokens_and_tls_or_an_override(string address)
     {
-        var settings = new ServerSettings(ServerSettings.ParseAddress(address), Folder["other"]);
+        var open = new ServerSettings(ServerSettings.ParseAddress(address), Folder["other"]);
 
-        Assert.Contains("loopback only", Assert.Throws<InvalidInputException>(settings.Check).Message);
+        Assert.All(
+            [open, open with { TokenFile = "tokens" }, open with { Certificate = "cert.pem" }],
+            settings => Assert.Contains("--insecure", Assert.Throws<InvalidInputException>(settings.Check).Message));
+        Assert.Null(Record.Exception((open with { TokenFile = "tokens", Certificate = "cert.pem" }).Check));
+        Assert.Null(Record.Exception((open with { Insecure = true }).Check));
     }
 
     [Fact]

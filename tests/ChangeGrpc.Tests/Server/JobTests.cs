@@ -43,7 +43,7 @@ public sealed class JobTests : ServerTest
     }
 
     [Fact]
-    public async Task A_named_job_outlives_its_call_and_can_be_watched_or_asked_for_again()
+    public async Task A_named_job_can_be_watched_or_asked_for_again()
     {
         var request = await UploadPairAsync();
         request.Run = new RunSettings { RequestId = "mine", TileSize = 16 };
@@ -63,24 +63,18 @@ public sealed class JobTests : ServerTest
             StatusCode.InvalidArgument, (await FailureAsync(EventsAsync(Changes.Detect(request)))).StatusCode);
     }
 
-    [Theory]
-    [InlineData(true)]
-    [InlineData(false)]
-    public async Task A_running_job_is_cancelled_by_its_id_or_by_ending_its_call(bool byId)
+    [Fact]
+    public async Task A_running_job_outlives_its_call_and_is_cancelled_by_its_id()
     {
-        using var call = Changes.Detect(await SlowRequestAsync());
-        string id = (await call.ResponseStream.ReadAllAsync().FirstAsync()).Accepted.JobId;
-        await call.ResponseStream.ReadAllAsync()
-            .FirstAsync(response => response.Progress?.Stage == "Comparing the dates");
+        string id;
+        using (var call = Changes.Detect(await SlowRequestAsync()))
+        {
+            id = await AcceptedAsync(call);
+        }
 
-        if (byId)
-        {
-            await Jobs.CancelJobAsync(new CancelJobRequest { JobId = id });
-        }
-        else
-        {
-            call.Dispose();
-        }
+        await EventuallyAsync(() => Jobs.GetJob(new() { JobId = id }).Job.Progress?.Stage == "Comparing the dates");
+        Assert.Equal(StatusCode.FailedPrecondition, await StatusAsync(Jobs.DeleteJobAsync(new() { JobId = id }).ResponseAsync));
+        await Jobs.CancelJobAsync(new CancelJobRequest { JobId = id });
 
         Assert.Equal(StatusCode.Cancelled, (await FailureAsync(WatchAsync(id, 0))).StatusCode);
         Assert.Empty(Directory.GetFileSystemEntries(Folder["data/work"]));
@@ -97,7 +91,7 @@ public sealed class JobTests : ServerTest
         var waiting = await second.ResponseStream.ReadAllAsync().FirstAsync(response => response.Progress is not null);
         var beat = await second.ResponseStream.ReadAllAsync().FirstAsync();
 
-        Assert.Equal("Waiting for other jobs", waiting.Progress.Stage);
+        Assert.Equal("Queued", waiting.Progress.Stage);
         Assert.Equal((Event.Heartbeat, waiting.Sequence), (beat.EventCase, beat.Sequence));
     }
 
@@ -141,6 +135,22 @@ public sealed class JobTests : ServerTest
     }
 
     [Fact]
+    public async Task An_identical_request_gets_the_stored_result_which_outlives_the_first_job()
+    {
+        var request = await UploadPairAsync();
+        var (first, second) = (await EventsAsync(Changes.Detect(request)), await EventsAsync(Changes.Detect(request)));
+
+        Assert.Equal(first[1..], second[1..]);
+        Assert.Equal([true, false], Jobs.ListJobs(new()).Jobs.Select(job => job.Reused));
+
+        var outputs = new StatFilesRequest { Sha256 = { Jobs.ListJobs(new()).Jobs[0].Files.Select(file => file.Sha256) } };
+        await Jobs.DeleteJobAsync(new() { JobId = first[0].Accepted.JobId });
+        Assert.All(Files.StatFiles(outputs).Files, file => Assert.True(file.Complete));
+        await Jobs.DeleteJobAsync(new() { JobId = second[0].Accepted.JobId });
+        Assert.Empty(Directory.GetFiles(Folder["data/users"], "*", SearchOption.AllDirectories));
+    }
+
+    [Fact]
     public async Task An_unknown_job_is_not_found() =>
         Assert.Equal(StatusCode.NotFound, (await FailureAsync(WatchAsync("none", 0))).StatusCode);
 
@@ -154,13 +164,4 @@ public sealed class JobTests : ServerTest
             .Select(watched => watched.Response.Unpack<DetectResponse>())
             .Where(response => response.Heartbeat is null)
             .ToListAsync();
-
-    /// <summary>Tiny tiles with a huge halo: a job that lasts many seconds, and that can stop at any moment.</summary>
-    private async Task<DetectRequest> SlowRequestAsync()
-    {
-        var request = await UploadPairAsync();
-        request.TextureSettings = new TextureSettings { Reach = 300 };
-        request.Run = new RunSettings { TileSize = 16, Threads = 1 };
-        return request;
-    }
 }

@@ -3,6 +3,7 @@ using System.Security.Cryptography;
 using ChangeGrpc.Server.Hosting;
 using ChangeGrpc.V1;
 using Google.Protobuf;
+using Grpc.Core;
 using Grpc.Net.Client;
 
 namespace ChangeGrpc.Tests.Support;
@@ -22,14 +23,16 @@ public abstract class ServerTest : IAsyncLifetime
 
     protected JobService.JobServiceClient Jobs => new(Channel);
 
-    public async Task InitializeAsync()
+    public Task InitializeAsync() => StartAsync(settings => settings);
+
+    private async Task StartAsync(Func<ServerSettings, ServerSettings> adjust)
     {
-        Server = await ChangeServer.StartAsync(new ServerSettings(
-            new IPEndPoint(IPAddress.Loopback, 0), Folder["data"])
+        var settings = new ServerSettings(new IPEndPoint(IPAddress.Loopback, 0), Folder["data"])
         {
             ConcurrentJobs = 1,
             Heartbeat = TimeSpan.FromMilliseconds(50),
-        });
+        };
+        Server = await ChangeServer.StartAsync(adjust(settings));
         Channel = GrpcChannel.ForAddress(Server.Address);
     }
 
@@ -38,6 +41,30 @@ public abstract class ServerTest : IAsyncLifetime
         Channel.Dispose();
         await Server.DisposeAsync();
         Folder.Dispose();
+    }
+
+    /// <summary>Starts the server again on the same data folder, with other settings.</summary>
+    protected async Task RestartAsync(Func<ServerSettings, ServerSettings> adjust)
+    {
+        Channel.Dispose();
+        await Server.DisposeAsync();
+        await StartAsync(adjust);
+    }
+
+    protected static async Task<StatusCode> StatusAsync(Task call) =>
+        (await Assert.ThrowsAsync<RpcException>(() => call)).StatusCode;
+
+    protected static async Task<string> AcceptedAsync(AsyncServerStreamingCall<DetectResponse> call) =>
+        (await call.ResponseStream.ReadAllAsync().FirstAsync()).Accepted.JobId;
+
+    /// <summary>Tiny tiles with a huge halo: a job that lasts many seconds, and that can stop at any moment.</summary>
+    protected async Task<DetectRequest> SlowRequestAsync()
+    {
+        var request = await UploadPairAsync();
+        request.Method = V1.Method.Fuzzy;
+        request.TextureSettings = new TextureSettings { Reach = 300 };
+        request.Run = new RunSettings { TileSize = 16, Threads = 1 };
+        return request;
     }
 
     protected static string Hash(byte[] bytes) => Convert.ToHexStringLower(SHA256.HashData(bytes));

@@ -1,7 +1,7 @@
 using System.Numerics;
 using ChangeGrpc.Imaging.Planes;
 
-namespace ChangeGrpc.Imaging.Structure;
+namespace ChangeGrpc.Imaging.Structural;
 
 /// <summary>The local moments of two dates' fine detail: what is left of an image once it is smoothed.</summary>
 /// <remarks>A field that greens keeps its furrows and its edges. One that is built on does not.</remarks>

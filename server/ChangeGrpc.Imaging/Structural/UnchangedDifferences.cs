@@ -2,7 +2,7 @@ using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Statistics;
 using MathNet.Numerics.LinearAlgebra;
 
-namespace ChangeGrpc.Imaging.Structure;
+namespace ChangeGrpc.Imaging.Structural;
 
 /// <summary>How the bands of unchanged ground differ between two dates, and how far from that a pixel is.</summary>
 /// <remarks>A shift that much of the scene shares, such as a season's, lies along a long axis and counts little.</remarks>

@@ -2,7 +2,7 @@ using System.Numerics;
 using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Statistics;
 
-namespace ChangeGrpc.Imaging.Structure;
+namespace ChangeGrpc.Imaging.Structural;
 
 /// <summary>Sets <see cref="Evidence"/> against a scene's unchanged ground, which gets an intensity of 1.</summary>
 /// <param name="Cut">The intensity from which ground is taken to have changed.</param>

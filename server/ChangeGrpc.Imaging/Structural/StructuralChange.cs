@@ -2,7 +2,7 @@ using System.Numerics;
 using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Statistics;
 
-namespace ChangeGrpc.Imaging.Structure;
+namespace ChangeGrpc.Imaging.Structural;
 
 /// <summary>What is known of each pixel's change before it is set against the rest of the scene.</summary>
 /// <param name="Score">The logarithm of the evidence of change.</param>

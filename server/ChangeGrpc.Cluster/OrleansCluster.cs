@@ -1,0 +1,104 @@
+using System.Net;
+using System.Net.Sockets;
+using ChangeGrpc.Server.Files;
+using ChangeGrpc.Server.Hosting;
+using ChangeGrpc.Server.Jobs;
+using ChangeGrpc.Server.Workers;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using Orleans.Configuration;
+using StackExchange.Redis;
+
+namespace ChangeGrpc.Cluster;
+
+/// <summary>Makes a server one of the Orleans silos that share its data folder.</summary>
+/// <remarks>
+/// The job board is one grain, which keeps its jobs in Redis; every node's services call it. When its node is lost it
+/// comes up on another and goes on as a lone server does after a crash. A job's tiles go to a grain on each node.
+/// </remarks>
+/// <param name="redis">A StackExchange.Redis configuration string.</param>
+/// <param name="listen">Where the other silos reach this one. Port 0 takes any free port.</param>
+public sealed class OrleansCluster(string redis, IPEndPoint listen) : ICluster
+{
+    private const int LargestMessage = 1 << 30;
+
+    public void Configure(WebApplicationBuilder builder)
+    {
+        var connection = ParseRedis();
+        if (listen.Address.Equals(IPAddress.Any) || listen.Address.Equals(IPAddress.IPv6Any))
+        {
+            throw ServerSettings.Refusal("cluster-listen must be the one private address at which other nodes reach this one.");
+        }
+
+        var own = listen.Port == 0 ? FreePort() : listen;
+        builder.Logging.AddFilter("Orleans", LogLevel.Error).AddFilter("Orleans.Runtime.MembershipService", LogLevel.Warning);
+        builder.UseOrleans(silo => silo
+            .UseRedisClustering(clustering => clustering.ConfigurationOptions = connection)
+            .Configure<EndpointOptions>(ends => (ends.AdvertisedIPAddress, ends.SiloPort, ends.GatewayPort) = (own.Address, own.Port, 0))
+            .Configure<SiloMessagingOptions>(messages => messages.MaxMessageBodySize = LargestMessage));
+
+        var services = builder.Services;
+        services.AddOptions<ClusterOptions>()
+            .Configure<DataFolder>((cluster, folder) => (cluster.ServiceId, cluster.ClusterId) = ("changegrpc", IdOf(folder)));
+        services.AddSingleton<IConnectionMultiplexer>(_ => ConnectionMultiplexer.Connect(connection));
+        services.AddSingleton<IJobStore, RedisJobStore>().AddSingleton<TileRunner>();
+        services.AddSingleton<ClusterBoard>().AddSingleton<IJobBoard>(all => all.GetRequiredService<ClusterBoard>());
+        services.AddSingleton<TileCrew>().AddSingleton<ITileCrew>(all => all.GetRequiredService<TileCrew>());
+        services.AddHostedService<MembershipWatch>();
+        services.AddHealthChecks().AddCheck<MembershipHealth>("cluster");
+    }
+
+    public void Prepare(IServiceProvider services)
+    {
+        try
+        {
+            services.GetRequiredService<IConnectionMultiplexer>().GetDatabase().Ping();
+        }
+        catch (RedisException)
+        {
+            throw ServerSettings.Refusal(
+                $"Redis at {string.Join(", ", ParseRedis().EndPoints)} does not answer, or refuses the password.");
+        }
+    }
+
+    /// <summary>The cluster is named by its folder, so a node that sees other files cannot join it.</summary>
+    private static string IdOf(DataFolder folder)
+    {
+        string path = Path.Combine(folder.Root, "cluster"), draft = Path.Combine(folder.Root, $"cluster.{Guid.NewGuid():N}");
+        if (!File.Exists(path))
+        {
+            File.WriteAllText(draft, $"{Guid.NewGuid():N}\n");
+            try
+            {
+                File.Move(draft, path, overwrite: false);
+            }
+            catch (IOException) when (File.Exists(path))
+            {
+                File.Delete(draft);
+            }
+        }
+
+        return File.ReadAllText(path).Trim();
+    }
+
+    private ConfigurationOptions ParseRedis()
+    {
+        try
+        {
+            return ConfigurationOptions.Parse(redis) is { EndPoints.Count: > 0 } parsed ? parsed : throw new FormatException();
+        }
+        catch (Exception failure) when (failure is ArgumentException or FormatException)
+        {
+            throw ServerSettings.Refusal("cluster must be a Redis address such as HOST:6379,password=WORD,ssl=true.");
+        }
+    }
+
+    private IPEndPoint FreePort()
+    {
+        using var socket = new Socket(listen.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
+        socket.Bind(listen);
+        return (IPEndPoint)socket.LocalEndPoint!;
+    }
+}

@@ -1,0 +1,26 @@
+using ChangeGrpc.Server.Workers;
+using Google.Protobuf;
+using Orleans.Concurrency;
+
+namespace ChangeGrpc.Cluster;
+
+/// <summary>One node's part in every job. Its key is the address of that node.</summary>
+internal interface ITileGrain : IGrainWithStringKey
+{
+    /// <summary>How many tiles to keep it supplied with.</summary>
+    Task<int> CountLanesAsync();
+
+    /// <summary>From a TileOrder to a TileResult. A tile that hangs is ended by its own node.</summary>
+    [ResponseTimeout("1.00:00:00")]
+    Task<Immutable<byte[]>> RunAsync(byte[] order);
+}
+
+[Reentrant]
+internal sealed class TileGrain(TileRunner runner) : Grain, ITileGrain
+{
+    /// <summary>One for each core to work on, and one on its way.</summary>
+    public Task<int> CountLanesAsync() => Task.FromResult(2 * Environment.ProcessorCount);
+
+    public Task<Immutable<byte[]>> RunAsync(byte[] order) =>
+        Task.Run(async () => (await runner.RunAsync(TileOrder.Parser.ParseFrom(order))).ToByteArray().AsImmutable());
+}

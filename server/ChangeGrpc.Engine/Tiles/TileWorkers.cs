@@ -1,0 +1,82 @@
+using ChangeGrpc.V1;
+
+namespace ChangeGrpc.Engine.Tiles;
+
+/// <summary>Runs a task on many windows at once, and hands the results over in order.</summary>
+/// <remarks>Workers stay only a few tiles ahead of the consumer, which bounds memory whatever the scene.</remarks>
+internal static class TileWorkers
+{
+    /// <summary>On this machine's cores.</summary>
+    public static IEnumerable<Worked<TResult>> Local<TResult>(
+        ITileTask<TResult> task,
+        IEnumerable<Rectangle> windows,
+        Workbench bench,
+        int threads,
+        CancellationToken cancellation)
+    {
+        var scheduler = new ConcurrentExclusiveSchedulerPair(TaskScheduler.Default, threads).ConcurrentScheduler;
+        return InOrder(
+            (window, stop) => Task.Factory.StartNew(() => bench.Run(task, window), stop, default, scheduler),
+            windows,
+            lead: 2 * threads + 1,
+            cancellation);
+    }
+
+    /// <summary>In other processes, which read the task from a file.</summary>
+    public static IEnumerable<Worked<TResult>> Remote<TResult>(
+        ITileTask<TResult> task,
+        IEnumerable<Rectangle> windows,
+        IRemoteTiles remote,
+        Device device,
+        string taskFile,
+        CancellationToken cancellation)
+    {
+        File.WriteAllBytes(taskFile, TileCodec.Encode<(Device, ITileTask)>((device, task)));
+        return InOrder(
+            async (window, stop) => TileCodec.Decode<Worked<TResult>>(await remote.RunAsync(taskFile, window, stop)),
+            windows,
+            lead: 3 * remote.Lanes,
+            cancellation);
+    }
+
+    private static IEnumerable<Worked<TResult>> InOrder<TResult>(
+        Func<Rectangle, CancellationToken, Task<Worked<TResult>>> start,
+        IEnumerable<Rectangle> windows,
+        int lead,
+        CancellationToken cancellation)
+    {
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        using var remaining = windows.GetEnumerator();
+        Queue<Task<Worked<TResult>>> ahead = [];
+        try
+        {
+            while (true)
+            {
+                while (ahead.Count < lead && remaining.MoveNext())
+                {
+                    ahead.Enqueue(start(remaining.Current, stop.Token));
+                }
+
+                if (!ahead.TryDequeue(out var next))
+                {
+                    yield break;
+                }
+
+                // Asking for the result at once could run the task on this thread, as one worker too many.
+                Task.WaitAny([next], CancellationToken.None);
+                var worked = next.GetAwaiter().GetResult();
+                using (worked.Result as IDisposable)
+                {
+                    yield return worked;
+                }
+            }
+        }
+        finally
+        {
+            // The bench closes its files after this, so no task may still be using them.
+            stop.Cancel();
+            Task rest = Task.WhenAll(ahead);
+            rest.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
+        }
+    }
+}

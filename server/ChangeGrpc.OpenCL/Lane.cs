@@ -1,0 +1,165 @@
+using System.Buffers;
+using System.Numerics;
+using System.Runtime.InteropServices;
+using ChangeGrpc.Imaging.Planes;
+using Silk.NET.OpenCL;
+using static ChangeGrpc.OpenCL.OpenClDevice;
+
+namespace ChangeGrpc.OpenCL;
+
+/// <summary>Memory on a device. Disposing gives it to the lane's next commands, which run after the present ones.</summary>
+internal readonly record struct DeviceMemory(nint Handle, Stack<nint> Pool) : IDisposable
+{
+    public void Dispose() => Pool.Push(Handle);
+}
+
+/// <summary>One plane of floats among some that lie end to end.</summary>
+internal readonly record struct DevicePlane(DeviceMemory Memory, int Index = 0);
+
+/// <summary>One thread's way to a device: a queue, kernels and memory that are used again. Only reading waits.</summary>
+internal sealed unsafe class Lane : IDisposable
+{
+    /// <summary>Work groups of one shape spare a driver compiling a kernel for each size of tile.</summary>
+    private const int GroupSide = 8;
+
+    private readonly OpenClDevice device;
+    private readonly Action<Lane> leave;
+    private readonly nint queue;
+    private readonly Dictionary<string, nint> kernels = [];
+    private readonly Dictionary<ulong, Stack<nint>> pools = [];
+    private readonly List<(byte[] Bytes, MemoryHandle Pin)> sending = [];
+
+    public Lane(OpenClDevice device, Action<Lane> leave)
+    {
+        int status;
+        (this.device, this.leave) = (device, leave);
+        queue = Api.CreateCommandQueue(device.Context, device.Id, CommandQueueProperties.None, &status);
+        Check(status, "making a queue");
+    }
+
+    /// <summary>Room for some values, which start as anything.</summary>
+    public DeviceMemory Rent<T>(long count)
+        where T : unmanaged
+    {
+        ulong size = BitOperations.RoundUpToPowerOf2((ulong)Math.Max(1, count * sizeof(T)));
+        var pool = CollectionsMarshal.GetValueRefOrAddDefault(pools, size, out _) ??= [];
+        if (!pool.TryPop(out nint handle))
+        {
+            int status;
+            handle = Api.CreateBuffer(device.Context, MemFlags.ReadWrite, (nuint)size, null, &status);
+            Check(status, "taking memory");
+        }
+
+        return new DeviceMemory(handle, pool);
+    }
+
+    public DeviceMemory Planes(int count, Rectangle window) => Rent<float>((long)count * window.Width * window.Height);
+
+    public DeviceMemory Upload<T>(ReadOnlySpan<T> values)
+        where T : unmanaged
+    {
+        var memory = Rent<T>(values.Length);
+        Write(MemoryMarshal.AsBytes(values), memory, 0);
+        return memory;
+    }
+
+    public void Write(ReadOnlySpan<byte> bytes, DeviceMemory memory, long offset)
+    {
+        if (bytes.IsEmpty)
+        {
+            return;
+        }
+
+        byte[] copy = ArrayPool<byte>.Shared.Rent(bytes.Length);
+        bytes.CopyTo(copy);
+        sending.Add((copy, copy.AsMemory().Pin()));
+        Check(
+            Api.EnqueueWriteBuffer(queue, memory.Handle, false, (nuint)offset, (nuint)bytes.Length, sending[^1].Pin.Pointer, 0, null, null),
+            "sending a tile");
+    }
+
+    /// <summary>Queues a kernel over a grid. It is given the grid's size first, and must ignore items beyond it.</summary>
+    /// <param name="arguments">Memory, whole numbers, floats, sizes as int2, and planes as memory and an index.</param>
+    public void Run(string name, Size grid, params ReadOnlySpan<object> arguments)
+    {
+        nint kernel = Kernel(name);
+        uint place = 0;
+        void Set<T>(T value)
+            where T : unmanaged => Check(Api.SetKernelArg(kernel, place++, (nuint)sizeof(T), &value), $"calling {name}");
+
+        Set(grid);
+        foreach (object argument in arguments)
+        {
+            switch (argument)
+            {
+                case DeviceMemory memory:
+                    Set(memory.Handle);
+                    break;
+                case DevicePlane plane:
+                    Set(plane.Memory.Handle);
+                    Set(plane.Index);
+                    break;
+                case float real:
+                    Set(real);
+                    break;
+                case Size pair:
+                    Set(pair);
+                    break;
+                default:
+                    Set((int)argument);
+                    break;
+            }
+        }
+
+        static nuint Whole(int items) => (nuint)((items + GroupSide - 1) / GroupSide * GroupSide);
+        nuint* items = stackalloc nuint[] { Whole(grid.Width), Whole(grid.Height) };
+        nuint* group = stackalloc nuint[] { GroupSide, GroupSide };
+        Check(Api.EnqueueNdrangeKernel(queue, kernel, 2, null, items, group, 0, null, null), $"starting {name}");
+    }
+
+    /// <summary>Has the device start on what is queued.</summary>
+    public void Flush() => Check(Api.Flush(queue), "starting work");
+
+    public Plane<float> Read(DevicePlane plane, Plane<float> target)
+    {
+        var size = (nuint)target.Span.Length * sizeof(float);
+        fixed (float* start = target.Span)
+        {
+            Check(
+                Api.EnqueueReadBuffer(queue, plane.Memory.Handle, true, (nuint)plane.Index * size, size, start, 0, null, null),
+                "fetching a result");
+        }
+
+        return target;
+    }
+
+    /// <summary>A lane that has failed is not used again.</summary>
+    public void Dispose()
+    {
+        if (Api.Finish(queue) != 0)
+        {
+            return;
+        }
+
+        foreach (var (bytes, pin) in sending)
+        {
+            pin.Dispose();
+            ArrayPool<byte>.Shared.Return(bytes);
+        }
+
+        sending.Clear();
+        leave(this);
+    }
+
+    private nint Kernel(string name)
+    {
+        if (!kernels.TryGetValue(name, out nint kernel))
+        {
+            kernel = Api.CreateKernel(device.Program, name, out int status);
+            Check(status, $"finding {name}");
+            kernels[name] = kernel;
+        }
+
+        return kernel;
+    }
+}

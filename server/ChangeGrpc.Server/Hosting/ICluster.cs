@@ -1,0 +1,14 @@
+using Microsoft.AspNetCore.Builder;
+
+namespace ChangeGrpc.Server.Hosting;
+
+/// <summary>Takes the place of a lone server's own job board: the way that a cluster plugs in.</summary>
+public interface ICluster
+{
+    /// <summary>Registers the board that the services are to use, and whatever that needs.</summary>
+    void Configure(WebApplicationBuilder builder);
+
+    /// <summary>Is called before the server takes calls.</summary>
+    /// <exception cref="Protocol.InvalidInputException">The cluster cannot be joined.</exception>
+    void Prepare(IServiceProvider services);
+}

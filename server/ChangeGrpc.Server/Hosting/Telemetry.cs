@@ -1,0 +1,48 @@
+using System.Diagnostics;
+using System.Diagnostics.Metrics;
+using ChangeGrpc.Engine;
+using Microsoft.Extensions.DependencyInjection;
+using OpenTelemetry.Exporter;
+using OpenTelemetry.Metrics;
+using OpenTelemetry.Resources;
+using OpenTelemetry.Trace;
+
+namespace ChangeGrpc.Server.Hosting;
+
+/// <summary>The server's own metrics and traces, and their export.</summary>
+internal static class Telemetry
+{
+    private const string Name = "ChangeGrpc";
+
+    private static readonly Meter Meter = new(Name);
+
+    public static ActivitySource Traces { get; } = new(Name);
+
+    public static UpDownCounter<int> Queued { get; } = Meter.CreateUpDownCounter<int>("changegrpc.jobs.queued");
+
+    public static UpDownCounter<int> Running { get; } = Meter.CreateUpDownCounter<int>("changegrpc.jobs.running");
+
+    /// <summary>From acceptance to end, by operation and state.</summary>
+    public static Histogram<double> JobTime { get; } = Meter.CreateHistogram<double>("changegrpc.job.duration", "s");
+
+    public static Counter<long> Uploaded { get; } = Meter.CreateCounter<long>("changegrpc.uploaded", "By");
+
+    public static Counter<long> Downloaded { get; } = Meter.CreateCounter<long>("changegrpc.downloaded", "By");
+
+    public static Counter<long> Tiles { get; } = Meter.CreateCounter<long>("changegrpc.tiles");
+
+    public static void Export(IServiceCollection services, Uri collector)
+    {
+        Action<OtlpExporterOptions> To(string signal) => exporter =>
+        {
+            exporter.Protocol = OtlpExportProtocol.HttpProtobuf;
+            exporter.Endpoint = new Uri($"{collector.AbsoluteUri.TrimEnd('/')}/v1/{signal}");
+        };
+
+        services.AddOpenTelemetry()
+            .ConfigureResource(resource => resource.AddService("changegrpc", serviceVersion: Operations.Version))
+            .WithMetrics(metrics =>
+                metrics.AddMeter(Name, "Microsoft.AspNetCore.Hosting", "System.Runtime").AddOtlpExporter(To("metrics")))
+            .WithTracing(traces => traces.AddSource(Name, "Microsoft.AspNetCore").AddOtlpExporter(To("traces")));
+    }
+}

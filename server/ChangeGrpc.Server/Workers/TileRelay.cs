@@ -1,0 +1,35 @@
+using System.Collections.Concurrent;
+using ChangeGrpc.Engine.Tiles;
+using ChangeGrpc.Server.Services;
+
+namespace ChangeGrpc.Server.Workers;
+
+/// <summary>A job's way from its worker to the cluster: it asks its server for each tile.</summary>
+internal sealed class TileRelay(Action<Report> send) : IRemoteTiles
+{
+    private readonly ConcurrentDictionary<long, TaskCompletionSource<TileResult>> awaited = [];
+    private long lastId;
+
+    public int Lanes { get; set; }
+
+    public async Task<ReadOnlyMemory<byte>> RunAsync(string taskFile, Rectangle window, CancellationToken cancellation)
+    {
+        var order = new TileOrder { Id = Interlocked.Increment(ref lastId), Task = taskFile };
+        (order.X, order.Y, order.Width, order.Height) = (window.X, window.Y, window.Width, window.Height);
+        var answer = awaited[order.Id] = new(TaskCreationOptions.RunContinuationsAsynchronously);
+        try
+        {
+            send(new Report { Tile = order });
+            var result = await answer.Task.WaitAsync(cancellation);
+            Statuses.ThrowIfFailed(result.Outcome.Failure);
+            return result.Value.Memory;
+        }
+        finally
+        {
+            awaited.TryRemove(order.Id, out _);
+        }
+    }
+
+    /// <summary>Takes a result, which nobody may be waiting for any more.</summary>
+    public void Complete(TileResult result) => awaited.GetValueOrDefault(result.Id)?.TrySetResult(result);
+}

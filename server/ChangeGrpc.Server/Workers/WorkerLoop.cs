@@ -1,0 +1,130 @@
+using System.Diagnostics;
+using ChangeGrpc.Engine;
+using ChangeGrpc.Engine.Runs;
+using ChangeGrpc.Engine.Tiles;
+using ChangeGrpc.Protocol;
+using ChangeGrpc.Server.Services;
+using Google.Protobuf;
+
+namespace ChangeGrpc.Server.Workers;
+
+/// <summary>A worker's own side: it does a job or a tile at a time, as its server orders.</summary>
+public sealed class WorkerLoop : IDisposable
+{
+    private static readonly TimeSpan PulseInterval = TimeSpan.FromSeconds(0.5);
+
+    /// <summary>After this long with no tile, the files of jobs that may have ended are closed.</summary>
+    private static readonly TimeSpan Idle = TimeSpan.FromSeconds(10);
+
+    private readonly MessagePipe<Order, Report> pipe;
+    private readonly TileRelay relay;
+    private readonly TileHost tiles = new();
+    private readonly Timer tidying;
+    private CancellationTokenSource cancellation = new();
+    private long pulsedAt;
+
+    private WorkerLoop(Stream orders, Stream reports)
+    {
+        pipe = new(orders, reports);
+        relay = new TileRelay(pipe.Send);
+        tidying = new Timer(_ =>
+        {
+            lock (tiles)
+            {
+                tiles.Forget();
+            }
+        });
+    }
+
+    /// <summary>Works until the orders end. Work in hand is then cancelled, but not waited for.</summary>
+    public static async Task RunAsync(Stream orders, Stream reports)
+    {
+        using var loop = new WorkerLoop(orders, reports);
+        await foreach (var order in loop.pipe.Incoming.ReadAllAsync())
+        {
+            loop.Take(order);
+        }
+    }
+
+    public void Dispose()
+    {
+        cancellation.Cancel();
+        tidying.Dispose();
+        pipe.Dispose();
+    }
+
+    private void Take(Order order)
+    {
+        switch (order.KindCase)
+        {
+            case Order.KindOneofCase.Job:
+                var stop = (cancellation = new()).Token;
+                new Thread(() => pipe.Send(new Report { Outcome = Attempt(() => RunJob(order.Job, stop)) }))
+                {
+                    IsBackground = true,
+                }.Start();
+                break;
+            case Order.KindOneofCase.Cancel:
+                cancellation.Cancel();
+                break;
+            case Order.KindOneofCase.Tile:
+                tidying.Change(Idle, Idle);
+                _ = Task.Run(() => pipe.Send(new Report { Result = RunTile(order.Tile) }));
+                break;
+            default:
+                relay.Complete(order.Result);
+                break;
+        }
+    }
+
+    private void RunJob(JobOrder job, CancellationToken stop)
+    {
+        var operation = OperationDeclaration.Named(job.Operation);
+        var request = operation.Method.InputType.Parser.ParseFrom(job.Request);
+        void Tell(IMessage @event) => pipe.Send(new Report { Event = operation.Wrap(@event, 0).ToByteString() });
+
+        relay.Lanes = job.Lanes;
+        var host = new RunHost
+        {
+            Locate = file => job.Files[file.Path.Length > 0 ? file.Path : file.Sha256],
+            Pulse = Pulse,
+            Tiles = job.Lanes > 0 ? relay : null,
+        };
+        using var outputs = new OutputFolder(job.Folder, request, overwrite: false);
+        Tell(Operations.Execute(request, outputs, Tell, host, stop));
+    }
+
+    private TileResult RunTile(TileOrder tile)
+    {
+        var result = new TileResult { Id = tile.Id };
+        var window = new Rectangle(tile.X, tile.Y, tile.Width, tile.Height);
+        lock (tiles)
+        {
+            result.Outcome = Attempt(() => result.Value = UnsafeByteOperations.UnsafeWrap(tiles.Run(tile.Task, window)));
+        }
+
+        return result;
+    }
+
+    private void Pulse()
+    {
+        if (Stopwatch.GetElapsedTime(pulsedAt) > PulseInterval)
+        {
+            pulsedAt = Stopwatch.GetTimestamp();
+            pipe.Send(new Report { Pulse = true });
+        }
+    }
+
+    private static Outcome Attempt(Action work)
+    {
+        try
+        {
+            work();
+            return new Outcome();
+        }
+        catch (Exception failure)
+        {
+            return Statuses.OutcomeOf(failure);
+        }
+    }
+}

@@ -1,0 +1,71 @@
+using System.CommandLine;
+using ChangeGrpc.Cli.Commands;
+using ChangeGrpc.Engine;
+using ChangeGrpc.Engine.Runs;
+using ChangeGrpc.Engine.Tiles;
+using ChangeGrpc.Protocol;
+using ChangeGrpc.Tests.Support;
+
+namespace ChangeGrpc.Tests.Engine;
+
+/// <summary>Every operation's tasks and results survive the trip to another process.</summary>
+public sealed class RemoteTileTests : IRemoteTiles, IDisposable
+{
+    private const string Roles = " --bands red,green,blue,nir";
+
+    private readonly Workspace folder = new();
+    private readonly TileHost host = new();
+    private int tiles;
+
+    public int Lanes => 1;
+
+    [Theory]
+    [InlineData("detect a b --surface --min-pixels 4 --reference labels" + Roles)]
+    [InlineData("detect a b --textures glcm,occurrence,psi,dmp,fractal,gabor,contourlet --threshold youden --reference labels")]
+    [InlineData("detect a b --training labels --trees 4 --samples 200")]
+    [InlineData("detect a b --method irmad")]
+    [InlineData("detect a b --method object")]
+    [InlineData("features a --texture ap,wt3d")]
+    [InlineData("fuse a labels")]
+    [InlineData("hotspots labels")]
+    [InlineData("assess labels labels")]
+    [InlineData("indices a" + Roles)]
+    [InlineData("scene-change a b --block 48" + Roles)]
+    [InlineData("vegetation a b --haze --repair --index green" + Roles)]
+    [InlineData("classify a --training labels --classifier mlc")]
+    [InlineData("landcover-change a b --before-training labels --after-training labels --trees 4 --samples 200")]
+    [InlineData("align a b")]
+    public void Its_files_are_the_same(string line)
+    {
+        var random = new Random(1);
+        var bands = Enumerable.Range(0, 4).Select(_ => Images.Blotchy(random, 150, 130, nodata: 0.001)).ToArray();
+        var labels = Images.From(bands[0].Window, (x, y) => (x / 20 + y / 20) % 7 == 0 ? 1 : 0);
+        folder.Save("a", bands);
+        folder.Save("b", [.. bands.Select(band => Images.From(band.Window, (x, y) => band[x, y] + 90 * labels[x, y]))]);
+        folder.Save("labels", labels);
+
+        string[] words = [.. line.Split(' ').Select(word => File.Exists(folder[word]) ? folder[word] : word)];
+        var command = new Command(words[0]);
+        var request = new RequestSyntax(OperationDeclaration.Named(words[0]), command).Read(command.Parse(words[1..]));
+        foreach (var (name, remote) in new[] { ("here", null), ("there", this) })
+        {
+            using var outputs = new OutputFolder(folder[name], request, overwrite: false);
+            Operations.Execute(request, outputs, _ => { }, new RunHost { Tiles = remote });
+        }
+
+        Assert.NotEqual(0, tiles);
+        Assert.Equal(Workspace.Contents(folder["here"]), Workspace.Contents(folder["there"]));
+    }
+
+    public Task<ReadOnlyMemory<byte>> RunAsync(string taskFile, Rectangle window, CancellationToken cancellation)
+    {
+        tiles++;
+        return Task.FromResult<ReadOnlyMemory<byte>>(host.Run(taskFile, window));
+    }
+
+    public void Dispose()
+    {
+        host.Dispose();
+        folder.Dispose();
+    }
+}
