@@ -39,7 +39,9 @@ internal sealed class ClusterBoard(IGrainFactory grains) : IJobBoard
 
     public Task<bool> DrainAsync(CancellationToken limit) => Hosted?.DrainAsync(limit) ?? Task.FromResult(false);
 
-    /// <summary>Has Orleans bring the grain up if it is nowhere, so that its jobs go on though nobody asks for them.</summary>
+    /// <summary>
+    /// Has Orleans bring the grain up if it is nowhere, so that its jobs go on though nobody asks for them.
+    /// </summary>
     public Task WakeAsync(CancellationToken cancellation) => AskAsync(board => board.ListAsync("", 1), cancellation);
 
     private async Task<byte[]> AskAsync(Func<IBoardGrain, Task<Answer>> call, CancellationToken cancellation = default)

@@ -5,14 +5,17 @@ using StackExchange.Redis;
 
 namespace ChangeGrpc.Cluster;
 
-/// <summary>Whenever a silo comes or goes, sees that the board is up and that its jobs use the silos that there are.</summary>
+/// <summary>
+/// Whenever a silo comes or goes, sees that the board is up and that its jobs use the silos that there are.
+/// </summary>
 internal sealed class MembershipWatch(
     IClusterMembershipService membership, ClusterBoard board, TileCrew crew, IHostApplicationLifetime lifetime)
     : BackgroundService
 {
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        await Task.Delay(Timeout.Infinite, lifetime.ApplicationStarted).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.Delay(Timeout.Infinite, lifetime.ApplicationStarted)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await foreach (var _ in membership.MembershipUpdates.WithCancellation(stoppingToken))
         {
             try
@@ -33,5 +36,7 @@ internal sealed class MembershipHealth(ISiloStatusOracle silos, IConnectionMulti
 {
     public Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken) =>
         Task.FromResult(new HealthCheckResult(
-            silos.CurrentStatus == SiloStatus.Active && redis.IsConnected ? HealthStatus.Healthy : HealthStatus.Unhealthy));
+            silos.CurrentStatus == SiloStatus.Active && redis.IsConnected
+                ? HealthStatus.Healthy
+                : HealthStatus.Unhealthy));
 }

@@ -29,19 +29,23 @@ public sealed class OrleansCluster(string redis, IPEndPoint listen) : ICluster
         var connection = ParseRedis();
         if (listen.Address.Equals(IPAddress.Any) || listen.Address.Equals(IPAddress.IPv6Any))
         {
-            throw ServerSettings.Refusal("cluster-listen must be the one private address at which other nodes reach this one.");
+            throw ServerSettings.Refusal(
+                "cluster-listen must be the one private address at which other nodes reach this one.");
         }
 
         var own = listen.Port == 0 ? FreePort() : listen;
-        builder.Logging.AddFilter("Orleans", LogLevel.Error).AddFilter("Orleans.Runtime.MembershipService", LogLevel.Warning);
+        builder.Logging.AddFilter("Orleans", LogLevel.Error)
+            .AddFilter("Orleans.Runtime.MembershipService", LogLevel.Warning);
         builder.UseOrleans(silo => silo
             .UseRedisClustering(clustering => clustering.ConfigurationOptions = connection)
-            .Configure<EndpointOptions>(ends => (ends.AdvertisedIPAddress, ends.SiloPort, ends.GatewayPort) = (own.Address, own.Port, 0))
+            .Configure<EndpointOptions>(
+                ends => (ends.AdvertisedIPAddress, ends.SiloPort, ends.GatewayPort) = (own.Address, own.Port, 0))
             .Configure<SiloMessagingOptions>(messages => messages.MaxMessageBodySize = LargestMessage));
 
         var services = builder.Services;
         services.AddOptions<ClusterOptions>()
-            .Configure<DataFolder>((cluster, folder) => (cluster.ServiceId, cluster.ClusterId) = ("changegrpc", IdOf(folder)));
+            .Configure<DataFolder>(
+                (cluster, folder) => (cluster.ServiceId, cluster.ClusterId) = ("changegrpc", IdOf(folder)));
         services.AddSingleton<IConnectionMultiplexer>(_ => ConnectionMultiplexer.Connect(connection));
         services.AddSingleton<IJobStore, RedisJobStore>().AddSingleton<TileRunner>();
         services.AddSingleton<ClusterBoard>().AddSingleton<IJobBoard>(all => all.GetRequiredService<ClusterBoard>());
@@ -66,7 +70,7 @@ public sealed class OrleansCluster(string redis, IPEndPoint listen) : ICluster
     /// <summary>The cluster is named by its folder, so a node that sees other files cannot join it.</summary>
     private static string IdOf(DataFolder folder)
     {
-        string path = Path.Combine(folder.Root, "cluster"), draft = Path.Combine(folder.Root, $"cluster.{Guid.NewGuid():N}");
+        string path = Path.Combine(folder.Root, "cluster"), draft = $"{path}.{Guid.NewGuid():N}";
         if (!File.Exists(path))
         {
             File.WriteAllText(draft, $"{Guid.NewGuid():N}\n");
@@ -87,7 +91,9 @@ public sealed class OrleansCluster(string redis, IPEndPoint listen) : ICluster
     {
         try
         {
-            return ConfigurationOptions.Parse(redis) is { EndPoints.Count: > 0 } parsed ? parsed : throw new FormatException();
+            return ConfigurationOptions.Parse(redis) is { EndPoints.Count: > 0 } parsed
+                ? parsed
+                : throw new FormatException();
         }
         catch (Exception failure) when (failure is ArgumentException or FormatException)
         {

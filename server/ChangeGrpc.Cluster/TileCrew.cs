@@ -8,8 +8,8 @@ namespace ChangeGrpc.Cluster;
 
 /// <summary>Spreads tiles over the silos that Orleans has as active.</summary>
 /// <remarks>
-/// Each silo has a few lanes, and a tile takes the first that is free. A faster silo frees its lanes sooner, and so gets
-/// more tiles, with nothing measured or planned.
+/// Each silo has a few lanes, and a tile takes the first that is free. A faster silo frees its lanes sooner, and so
+/// gets more tiles, with nothing measured or planned.
 /// </remarks>
 internal sealed class TileCrew(IGrainFactory grains, IClusterMembershipService membership) : ITileCrew
 {

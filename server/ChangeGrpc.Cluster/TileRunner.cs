@@ -7,7 +7,9 @@ using Microsoft.Extensions.Logging;
 namespace ChangeGrpc.Cluster;
 
 /// <summary>Works tiles in a process for each core, so that no file can bring the node down.</summary>
-/// <remarks>They give way to a job's own process, whose writing is what every other node ends up waiting for.</remarks>
+/// <remarks>
+/// They give way to a job's own process, whose writing is what every other node ends up waiting for.
+/// </remarks>
 internal sealed class TileRunner(ServerSettings settings, ILogger<WorkerPool> log) : IDisposable
 {
     private readonly WorkerPool workers = new(settings, log) { Yields = true };

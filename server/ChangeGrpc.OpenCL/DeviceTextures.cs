@@ -33,13 +33,15 @@ internal static class DeviceTextures
         }
     }
 
-    private static IEnumerable<DevicePlane> Cooccurrence(Lane lane, Glcm glcm, BandStack image, Rectangle window, Rectangle padded)
+    private static IEnumerable<DevicePlane> Cooccurrence(
+        Lane lane, Glcm glcm, BandStack image, Rectangle window, Rectangle padded)
     {
         // Each work item slides one matrix along a stretch of a row. Large matrices leave room for few of them.
         int stretch = glcm.Levels > 64 ? window.Width : 64;
         var items = new Size((window.Width - 1) / stretch + 1, window.Height);
         var counts = Enumerable.Range(0, 2 * (2 * glcm.Halo + 1) * (2 * glcm.Halo + 1) + 1);
-        using var terms = lane.Upload<long>([.. counts.Select(count => (long)Math.Round(count * Math.Log(Math.Max(1, count)) * TermUnit))]);
+        using var terms = lane.Upload<long>(
+            [.. counts.Select(count => (long)Math.Round(count * Math.Log(Math.Max(1, count)) * TermUnit))]);
         using var grey = Send(lane, glcm.Grey.Levels(image, padded));
         using var matrices = lane.Rent<ushort>((long)items.Width * items.Height * glcm.Levels * (glcm.Levels + 1) / 2);
         using var measures = lane.Planes(Enum.GetValues<GlcmMeasure>().Length, window);
@@ -50,7 +52,10 @@ internal static class DeviceTextures
                 var offset = Glcm.Offset(direction, step);
                 var box = CooccurrenceWindows.PairBox(side, offset);
                 object[] pairs = [(Size)box.Location, box.Size, offset, index, 1f / glcm.Directions.Count];
-                lane.Run("glcm", items, [grey, window.Width, glcm.Halo, stretch, glcm.Levels, .. pairs, terms, matrices, measures]);
+                lane.Run(
+                    "glcm",
+                    items,
+                    [grey, window.Width, glcm.Halo, stretch, glcm.Levels, .. pairs, terms, matrices, measures]);
             }
 
             foreach (var measure in glcm.Measures)
@@ -60,7 +65,8 @@ internal static class DeviceTextures
         }
     }
 
-    private static IEnumerable<DevicePlane> Shapes(Lane lane, PixelShapeIndex psi, BandStack image, Rectangle window, Rectangle padded)
+    private static IEnumerable<DevicePlane> Shapes(
+        Lane lane, PixelShapeIndex psi, BandStack image, Rectangle window, Rectangle padded)
     {
         const int Measures = 6;
         var lines = Enumerable.Range(0, psi.Lines).Select(line => psi.Trace(line, padded.Width)).ToList();
@@ -76,7 +82,8 @@ internal static class DeviceTextures
         }
     }
 
-    private static IEnumerable<DevicePlane> Waves(Lane lane, Gabor gabor, BandStack image, Rectangle window, Rectangle padded)
+    private static IEnumerable<DevicePlane> Waves(
+        Lane lane, Gabor gabor, BandStack image, Rectangle window, Rectangle padded)
     {
         using var values = Send(lane, image.Mean(padded));
         using var across = lane.Rent<Vector4>((long)window.Width * padded.Height);
@@ -86,7 +93,8 @@ internal static class DeviceTextures
             int radius = Gabor.Radius(wavelength);
             using var alongRows = lane.Upload<Vector2>(Gabor.Taps(wavelength, x));
             using var alongColumns = lane.Upload<Vector2>(Gabor.Taps(wavelength, y));
-            lane.Run("gabor_rows", window.Size + new Size(0, 2 * radius), values, gabor.Halo, radius, alongRows, across);
+            lane.Run(
+                "gabor_rows", window.Size + new Size(0, 2 * radius), values, gabor.Halo, radius, alongRows, across);
             lane.Run("gabor_columns", window.Size, across, radius, alongColumns, isMean ? 1 : 0, mean, magnitude);
         }
 
@@ -102,7 +110,8 @@ internal static class DeviceTextures
         }
     }
 
-    private static IEnumerable<DevicePlane> Wavelets(Lane lane, StationaryHaar haar, BandStack image, Rectangle window, Rectangle padded)
+    private static IEnumerable<DevicePlane> Wavelets(
+        Lane lane, StationaryHaar haar, BandStack image, Rectangle window, Rectangle padded)
     {
         using DeviceMemory one = lane.Planes(image.Count, padded), other = lane.Planes(image.Count, padded);
         using var subbands = lane.Planes(4, window);
@@ -120,7 +129,8 @@ internal static class DeviceTextures
                 foreach (string filter in haar.SpectralFilters(level, image.Count))
                 {
                     int sign = filter switch { "H" => -1, "L" => 1, _ => 0 };
-                    lane.Run("haar", padded.Size, fine, band, (band + step) % image.Count, sign, step, haar.Halo, coarse, subbands);
+                    int partner = (band + step) % image.Count;
+                    lane.Run("haar", padded.Size, fine, band, partner, sign, step, haar.Halo, coarse, subbands);
                     for (int subband = 0; subband < (sign < 0 || level == haar.Levels ? 4 : 3); subband++)
                     {
                         yield return new DevicePlane(subbands, subband);

@@ -7,7 +7,9 @@ using static ChangeGrpc.OpenCL.OpenClDevice;
 
 namespace ChangeGrpc.OpenCL;
 
-/// <summary>Memory on a device. Disposing gives it to the lane's next commands, which run after the present ones.</summary>
+/// <summary>
+/// Memory on a device. Disposing gives it to the lane's next commands, which run after the present ones.
+/// </summary>
 internal readonly record struct DeviceMemory(nint Handle, Stack<nint> Pool) : IDisposable
 {
     public void Dispose() => Pool.Push(Handle);
@@ -16,7 +18,9 @@ internal readonly record struct DeviceMemory(nint Handle, Stack<nint> Pool) : ID
 /// <summary>One plane of floats among some that lie end to end.</summary>
 internal readonly record struct DevicePlane(DeviceMemory Memory, int Index = 0);
 
-/// <summary>One thread's way to a device: a queue, kernels and memory that are used again. Only reading waits.</summary>
+/// <summary>
+/// One thread's way to a device: a queue, kernels and memory that are used again. Only reading waits.
+/// </summary>
 internal sealed unsafe class Lane : IDisposable
 {
     /// <summary>Work groups of one shape spare a driver compiling a kernel for each size of tile.</summary>
@@ -73,19 +77,26 @@ internal sealed unsafe class Lane : IDisposable
         byte[] copy = ArrayPool<byte>.Shared.Rent(bytes.Length);
         bytes.CopyTo(copy);
         sending.Add((copy, copy.AsMemory().Pin()));
+        void* start = sending[^1].Pin.Pointer;
         Check(
-            Api.EnqueueWriteBuffer(queue, memory.Handle, false, (nuint)offset, (nuint)bytes.Length, sending[^1].Pin.Pointer, 0, null, null),
+            Api.EnqueueWriteBuffer(
+                queue, memory.Handle, false, (nuint)offset, (nuint)bytes.Length, start, 0, null, null),
             "sending a tile");
     }
 
-    /// <summary>Queues a kernel over a grid. It is given the grid's size first, and must ignore items beyond it.</summary>
-    /// <param name="arguments">Memory, whole numbers, floats, sizes as int2, and planes as memory and an index.</param>
+    /// <summary>
+    /// Queues a kernel over a grid. It is given the grid's size first, and must ignore items beyond it.
+    /// </summary>
+    /// <param name="arguments">
+    /// Memory, whole numbers, floats, sizes as int2, and planes as memory and an index.
+    /// </param>
     public void Run(string name, Size grid, params ReadOnlySpan<object> arguments)
     {
         nint kernel = Kernel(name);
         uint place = 0;
         void Set<T>(T value)
-            where T : unmanaged => Check(Api.SetKernelArg(kernel, place++, (nuint)sizeof(T), &value), $"calling {name}");
+            where T : unmanaged =>
+                Check(Api.SetKernelArg(kernel, place++, (nuint)sizeof(T), &value), $"calling {name}");
 
         Set(grid);
         foreach (object argument in arguments)
@@ -126,7 +137,8 @@ internal sealed unsafe class Lane : IDisposable
         fixed (float* start = target.Span)
         {
             Check(
-                Api.EnqueueReadBuffer(queue, plane.Memory.Handle, true, (nuint)plane.Index * size, size, start, 0, null, null),
+                Api.EnqueueReadBuffer(
+                    queue, plane.Memory.Handle, true, (nuint)plane.Index * size, size, start, 0, null, null),
                 "fetching a result");
         }
 

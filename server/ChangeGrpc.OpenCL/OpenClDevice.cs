@@ -79,7 +79,8 @@ public sealed unsafe class OpenClDevice
         {
             if (Api.GetDeviceIDs(platforms[platform], DeviceType.All, Most, ids, &count) == 0)
             {
-                devices.AddRange(new Span<nint>(ids, (int)Math.Min(Most, count)).ToArray().Select(id => new OpenClDevice(id)));
+                devices.AddRange(
+                    new Span<nint>(ids, (int)Math.Min(Most, count)).ToArray().Select(id => new OpenClDevice(id)));
             }
         }
 

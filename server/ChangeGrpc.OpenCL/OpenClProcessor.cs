@@ -15,7 +15,9 @@ public sealed class OpenClProcessor(OpenClDevice device) : Processor
     public override IEnumerable<Plane<float>> Features(ITexture texture, BandStack image, Rectangle window) =>
         DeviceTextures.Has(texture) ? Fetch(texture, image, window) : base.Features(texture, image, window);
 
-    /// <summary>Features stay on the device until they are lengths, and the CPU does its components meanwhile.</summary>
+    /// <summary>
+    /// Features stay on the device until they are lengths, and the CPU does its components meanwhile.
+    /// </summary>
     public override BandStack Lengths(IReadOnlyList<ChangeComponent> components, DatePair dates, Rectangle window)
     {
         if (!components.Any(component => DeviceTextures.Has(component.Texture)))
@@ -32,7 +34,7 @@ public sealed class OpenClProcessor(OpenClDevice device) : Processor
 
         lane.Flush();
         Plane<float>?[] onCpu =
-            [.. components.Select(component => DeviceTextures.Has(component.Texture) ? null : component.Length(dates, window))];
+            [.. components.Select(part => DeviceTextures.Has(part.Texture) ? null : part.Length(dates, window))];
         var lengths = new BandStack(onCpu.Select((length, index) =>
         {
             if (length is null)
@@ -69,12 +71,16 @@ public sealed class OpenClProcessor(OpenClDevice device) : Processor
         return scores;
     }
 
-    private static void QueueSquares(Lane lane, ChangeComponent component, DatePair dates, Rectangle window, DevicePlane sum)
+    private static void QueueSquares(
+        Lane lane, ChangeComponent component, DatePair dates, Rectangle window, DevicePlane sum)
     {
-        IEnumerable<DevicePlane> Of(BandStack image) => DeviceTextures.Features(lane, component.Texture, image, window);
+        IEnumerable<DevicePlane> Of(BandStack image) =>
+            DeviceTextures.Features(lane, component.Texture, image, window);
 
         bool isLinear = component.Texture.IsLinear;
-        var pairs = isLinear ? Of(dates.Difference).Select(change => (change, change)) : Of(dates.Before).Zip(Of(dates.After));
+        var pairs = isLinear
+            ? Of(dates.Difference).Select(change => (change, change))
+            : Of(dates.Before).Zip(Of(dates.After));
         foreach (var (index, (before, after)) in pairs.Index())
         {
             lane.Run("add_square", window.Size, before, after, isLinear ? 0 : 1, component.Weights[index], index, sum);

@@ -6,10 +6,12 @@ import tempfile
 from pathlib import Path
 
 import scenes
+import serving
 import textures
 from bench import LAUNCHER, Bench, measure
 
-BENCHMARKS = {benchmark.__name__: benchmark for benchmark in (*textures.BENCHMARKS, *scenes.BENCHMARKS)}
+BENCHMARKS = {benchmark.__name__: benchmark for module in (textures, scenes, serving)
+              for benchmark in module.BENCHMARKS}
 
 
 def main():

@@ -20,7 +20,8 @@ internal static class DevicesCommand
         output.WriteLine($"cpu     {Environment.ProcessorCount} cores, with {8 * Vector<byte>.Count}-bit vectors");
         foreach (var device in OpenClDevice.All)
         {
-            output.WriteLine($"opencl  {device.Name}: {(device.IsGpu ? "a GPU" : "not a GPU")}, {device.Memory / 1e9:0.#} GB");
+            output.WriteLine(
+                $"opencl  {device.Name}: {(device.IsGpu ? "a GPU" : "not a GPU")}, {device.Memory / 1e9:0.#} GB");
         }
 
         output.WriteLine($"auto    takes {Devices.NameOf(Device.Auto)}");

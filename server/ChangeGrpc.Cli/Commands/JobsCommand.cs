@@ -49,20 +49,24 @@ internal sealed class JobsCommand
         return Does(new("list", "List them, from the newest.") { json }, async (parsed, channel, cancellation) =>
         {
             var listed = await new JobService.JobServiceClient(channel).ListJobsAsync(new(), null, null, cancellation);
-            var format = JsonFormatter.Settings.Default.WithFormatDefaultValues(true).WithPreserveProtoFieldNames(true);
-            foreach (string line in parsed.GetValue(json) ? [new JsonFormatter(format).Format(listed)] : listed.Jobs.Select(Line))
+            var format =
+                JsonFormatter.Settings.Default.WithFormatDefaultValues(true).WithPreserveProtoFieldNames(true);
+            var lines = parsed.GetValue(json) ? [new JsonFormatter(format).Format(listed)] : listed.Jobs.Select(Line);
+            foreach (string line in lines)
             {
                 await parsed.InvocationConfiguration.Output.WriteLineAsync(line);
             }
         });
     }
 
-    private Command Watch() =>
-        Does(new("watch", "Follow one to its end. Ctrl-C leaves it running.") { id }, async (parsed, channel, cancellation) =>
+    private Command Watch() => Does(
+        new("watch", "Follow one to its end. Ctrl-C leaves it running.") { id },
+        async (parsed, channel, cancellation) =>
         {
             var job = await RemoteJob.FindAsync(channel, parsed.GetRequiredValue(id), cancellation);
             var presenter = new Presenter(parsed.InvocationConfiguration.Output, parsed.InvocationConfiguration.Error);
-            var summary = await presenter.ShowAsync(async observer => (await job.FollowAsync(observer, cancellation)).Summary);
+            var summary =
+                await presenter.ShowAsync(async observer => (await job.FollowAsync(observer, cancellation)).Summary);
             presenter.Say(OperationDeclaration.HeadlineOf(summary));
         });
 
@@ -73,9 +77,11 @@ internal sealed class JobsCommand
         return Does(command, async (parsed, channel, cancellation) =>
         {
             var job = await RemoteJob.FindAsync(channel, parsed.GetRequiredValue(id), cancellation);
-            using var folder = new OutputFolder(output.Folder(parsed), job.Operation.NewRequest(), output.Overwrites(parsed));
+            using var folder =
+                new OutputFolder(output.Folder(parsed), job.Operation.NewRequest(), output.Overwrites(parsed));
             var presenter = output.Presenter(parsed);
-            var summary = await presenter.ShowAsync(observer => new RemoteRun(channel, observer, cancellation).FetchAsync(job, folder));
+            var summary = await presenter.ShowAsync(
+                observer => new RemoteRun(channel, observer, cancellation).FetchAsync(job, folder));
             presenter.Conclude(summary, folder.Location);
         });
     }
@@ -85,7 +91,7 @@ internal sealed class JobsCommand
             .CancelJobAsync(new() { JobId = parsed.GetRequiredValue(id) }, null, null, cancellation));
 
     private Command Delete() =>
-        Does(new("delete", "Remove one that has ended, with its files.") { id }, async (parsed, channel, cancellation) =>
+        Does(new("delete", "Remove an ended one with its files.") { id }, async (parsed, channel, cancellation) =>
             await new JobService.JobServiceClient(channel)
                 .DeleteJobAsync(new() { JobId = parsed.GetRequiredValue(id) }, null, null, cancellation));
 
@@ -93,7 +99,8 @@ internal sealed class JobsCommand
     {
         command.SetAction(async (parsed, cancellation) =>
         {
-            using var channel = await Connection.OpenAsync(Connection.ParseAddress(parsed.GetRequiredValue(server)), cancellation);
+            using var channel =
+                await Connection.OpenAsync(Connection.ParseAddress(parsed.GetRequiredValue(server)), cancellation);
             await step(parsed, channel, cancellation);
         });
         return command;

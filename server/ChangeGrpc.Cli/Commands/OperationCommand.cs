@@ -35,7 +35,8 @@ internal static class OperationCommand
             var address = parsed.GetValue(server) is { } url ? Connection.ParseAddress(url) : null;
             if (parsed.GetValue(detach))
             {
-                var accepted = await presenter.ShowAsync(observer => DetachAsync(address, request, observer, cancellation));
+                var accepted =
+                    await presenter.ShowAsync(observer => DetachAsync(address, request, observer, cancellation));
                 await parsed.InvocationConfiguration.Output.WriteLineAsync(((JobAccepted)accepted).JobId);
                 return;
             }
@@ -54,8 +55,10 @@ internal static class OperationCommand
     {
         using var channel = await Connection.OpenAsync(
             server ?? throw new InvalidInputException(Reasons.InvalidOption, "detach needs --server."), cancellation);
-        using var scratch = new OutputFolder(Path.Combine(Path.GetTempPath(), $"{Guid.NewGuid()}"), request, overwrite: false);
-        return new JobAccepted { JobId = (await new RemoteRun(channel, observer, cancellation).StartAsync(request, scratch)).Id };
+        using var scratch =
+            new OutputFolder(Path.Combine(Path.GetTempPath(), $"{Guid.NewGuid()}"), request, overwrite: false);
+        var job = await new RemoteRun(channel, observer, cancellation).StartAsync(request, scratch);
+        return new JobAccepted { JobId = job.Id };
     }
 
     private static Task<IMessage> RunHereAsync(

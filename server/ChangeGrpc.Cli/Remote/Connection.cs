@@ -16,19 +16,25 @@ internal static class Connection
     private const string AuthorityVariable = "CHANGEGRPC_CA";
 
     public static Uri ParseAddress(string text, string option = "server") =>
-        Uri.TryCreate(text.Contains("://", StringComparison.Ordinal) ? text : $"http://{text}", UriKind.Absolute, out var address)
+        Uri.TryCreate(
+            text.Contains("://", StringComparison.Ordinal) ? text : $"http://{text}",
+            UriKind.Absolute,
+            out var address)
         && address.Scheme is "http" or "https"
             ? address
             : throw Refusal($"{option} must be a URL such as http://127.0.0.1:50051, not '{text}'.");
 
-    /// <summary>A server that is not there at the start is a mistake to report at once, not an outage to wait out.</summary>
+    /// <summary>
+    /// A server that is not there at the start is a mistake to report at once, not an outage to wait out.
+    /// </summary>
     public static async Task<GrpcChannel> OpenAsync(Uri server, CancellationToken cancellation)
     {
         var channel = Create(server);
         try
         {
             var deadline = DateTime.UtcNow.AddSeconds(20);
-            await new ServerService.ServerServiceClient(channel).GetCapabilitiesAsync(new(), null, deadline, cancellation);
+            await new ServerService.ServerServiceClient(channel).GetCapabilitiesAsync(
+                new(), null, deadline, cancellation);
             return channel;
         }
         catch (Exception failure) when (failure is RpcException { StatusCode: not StatusCode.Unauthenticated }
@@ -40,7 +46,8 @@ internal static class Connection
             throw new IOException(cause is AuthenticationException
                 ? $"No secure connection could be made to {place}: {cause.Message.TrimEnd('.')}. If its certificate "
                     + $"is from your own authority, name that authority's PEM file in {AuthorityVariable}."
-                : $"No ChangeGrpc server answers at {place}. Start one with 'changegrpc serve', or check the address.");
+                : $"No ChangeGrpc server answers at {place}. "
+                    + "Start one with 'changegrpc serve', or check the address.");
         }
     }
 
@@ -88,7 +95,8 @@ internal static class Connection
             policy.CustomTrustStore.ImportFromPemFile(path);
             return policy;
         }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or CryptographicException)
+        catch (Exception failure)
+            when (failure is IOException or UnauthorizedAccessException or CryptographicException)
         {
             throw Refusal($"{AuthorityVariable} names '{path}', which cannot be read: {failure.Message}");
         }

@@ -15,7 +15,8 @@ internal sealed class RemoteJob(ChannelBase channel, OperationDeclaration operat
     public OperationDeclaration Operation => operation;
 
     /// <exception cref="OperationCanceledException">Then there is no job.</exception>
-    public static async Task<RemoteJob> StartAsync(ChannelBase channel, IMessage request, CancellationToken cancellation)
+    public static async Task<RemoteJob> StartAsync(
+        ChannelBase channel, IMessage request, CancellationToken cancellation)
     {
         var operation = OperationDeclaration.Of(request);
         var declared = operation.Method;
@@ -33,7 +34,8 @@ internal sealed class RemoteJob(ChannelBase channel, OperationDeclaration operat
             async _ =>
             {
                 using var call = channel.CreateCallInvoker().AsyncServerStreamingCall(method, null, default, request);
-                var first = await call.ResponseStream.ReadAllAsync(CancellationToken.None).FirstAsync(CancellationToken.None);
+                var first =
+                    await call.ResponseStream.ReadAllAsync(CancellationToken.None).FirstAsync(CancellationToken.None);
                 id = ((JobAccepted)operation.Unwrap(first).Event!).JobId;
             },
             cancellation);
@@ -42,7 +44,8 @@ internal sealed class RemoteJob(ChannelBase channel, OperationDeclaration operat
 
     public static async Task<RemoteJob> FindAsync(ChannelBase channel, string id, CancellationToken cancellation)
     {
-        var found = await new JobService.JobServiceClient(channel).GetJobAsync(new() { JobId = id }, null, null, cancellation);
+        var found =
+            await new JobService.JobServiceClient(channel).GetJobAsync(new() { JobId = id }, null, null, cancellation);
         return OperationDeclaration.All.FirstOrDefault(known => known.Name == found.Job.Operation) is { } operation
             ? new RemoteJob(channel, operation, id)
             : throw new IOException($"The job is of '{found.Job.Operation}', which needs a newer changegrpc.");
@@ -64,7 +67,8 @@ internal sealed class RemoteJob(ChannelBase channel, OperationDeclaration operat
             await foreach (var watched in call.ResponseStream.ReadAllAsync(cancellation))
             {
                 advanced();
-                (seen, var @event) = operation.Unwrap(operation.Method.OutputType.Parser.ParseFrom(watched.Response.Value));
+                (seen, var @event) =
+                    operation.Unwrap(operation.Method.OutputType.Parser.ParseFrom(watched.Response.Value));
                 switch (@event)
                 {
                     case null or Heartbeat or JobAccepted:
@@ -86,7 +90,8 @@ internal sealed class RemoteJob(ChannelBase channel, OperationDeclaration operat
     /// <summary>If this does not get through, the job only runs to its end for nobody.</summary>
     public async Task CancelQuietlyAsync()
     {
-        Task cancelling = jobs.CancelJobAsync(new() { JobId = id }, deadline: DateTime.UtcNow.AddSeconds(5)).ResponseAsync;
+        Task cancelling =
+            jobs.CancelJobAsync(new() { JobId = id }, deadline: DateTime.UtcNow.AddSeconds(5)).ResponseAsync;
         await cancelling.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 }

@@ -33,7 +33,8 @@ internal sealed class RemoteRun(ChannelBase channel, Action<IMessage> observer, 
         }
         catch (LostConnectionException lost)
         {
-            throw new IOException($"{lost.Message} Get the results later with 'changegrpc jobs fetch {job.Id}'.", lost);
+            throw new IOException(
+                $"{lost.Message} Get the results later with 'changegrpc jobs fetch {job.Id}'.", lost);
         }
     }
 

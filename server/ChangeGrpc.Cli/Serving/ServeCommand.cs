@@ -14,7 +14,7 @@ internal static class ServeCommand
             Description = "Stop when standard input is closed, so as not to outlive the program that started it.",
         };
         var command = new Command(
-            Name, "Serve the operations over gRPC and gRPC-Web. A setting such as --data-dir may also be given as CHANGEGRPC_DATA_DIR.");
+            Name, "Serve the operations over gRPC and gRPC-Web. --data-dir may be CHANGEGRPC_DATA_DIR, and so on.");
         ServeOptions.Flags().Append(tethered).ToList().ForEach(command.Add);
         command.SetAction(async (parsed, cancellation) =>
         {

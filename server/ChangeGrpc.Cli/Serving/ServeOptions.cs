@@ -35,7 +35,7 @@ internal sealed class ServeOptions
         ("client-timeout", "time", "How long a client may stall in a transfer. [default: 2m]"),
         ("drain", "time", "How long running work gets to finish after SIGTERM or Ctrl-C. [default: 1m]"),
         ("device", "auto|cpu|opencl", "The device of requests that name none. [default: cpu]"),
-        ("cluster", "redis", "Join the cluster that keeps its members in this Redis, such as HOST:6379,password=WORD."),
+        ("cluster", "redis", "Join a cluster through this Redis, such as HOST:6379,password=WORD."),
         ("cluster-listen", "address:port", "Where other nodes reach this one. [default: 127.0.0.1:0]"),
         ("log-format", "text|json", "How to log to standard error. [default: text]"),
         ("otlp", "url", "An OpenTelemetry collector's HTTP address, for metrics and traces."),
@@ -111,7 +111,9 @@ internal sealed class ServeOptions
                 ?? throw Refusal($"'{path}' sets '{name}', which is no setting. See 'changegrpc serve --help'.");
             values.TryAdd(
                 name,
-                takes is "file" or "folder" ? Path.GetFullPath(value!, Path.GetDirectoryName(Path.GetFullPath(path))!) : value!);
+                takes is "file" or "folder"
+                    ? Path.GetFullPath(value!, Path.GetDirectoryName(Path.GetFullPath(path))!)
+                    : value!);
         }
     }
 
@@ -136,7 +138,9 @@ internal sealed class ServeOptions
             JobTimeout = Time("job-timeout") ?? usual.JobTimeout,
             ClientTimeout = Time("client-timeout") ?? usual.ClientTimeout,
             Drain = Time("drain") ?? usual.Drain,
-            Device = Text("device") is null ? Device.Unspecified : (Device)(1 + Word("device", "auto", "cpu", "opencl")),
+            Device = Text("device") is null
+                ? Device.Unspecified
+                : (Device)(1 + Word("device", "auto", "cpu", "opencl")),
             Cluster = Text("cluster") is { } redis ? Join(redis) : null,
             Logs = Word("log-format", "text", "json") == 1 ? LogFormat.Json : LogFormat.Text,
             Telemetry = Text("otlp") is { } url ? Connection.ParseAddress(url, "otlp") : null,
@@ -147,7 +151,8 @@ internal sealed class ServeOptions
     [MethodImpl(MethodImplOptions.NoInlining)]
     [SuppressMessage("Performance", "CA1859", Justification = "Naming the class in the signature would load it.")]
     private ICluster Join(string redis) =>
-        new OrleansCluster(redis, ServerSettings.ParseAddress(Text("cluster-listen") ?? "127.0.0.1:0", "cluster-listen"));
+        new OrleansCluster(
+            redis, ServerSettings.ParseAddress(Text("cluster-listen") ?? "127.0.0.1:0", "cluster-listen"));
 
     private string? Text(string name) => values.GetValueOrDefault(name);
 
@@ -164,9 +169,8 @@ internal sealed class ServeOptions
     private long? Size(string name) => (long?)Quantity(name, Bytes, 1e18, "a size such as 500MB or 20GB");
 
     private TimeSpan? Time(string name, int mostDays = 30) =>
-        Quantity(name, Seconds, mostDays * Seconds["d"], $"a time such as 90s, 15m, 12h or 7d, up to {mostDays}d") is { } seconds
-            ? TimeSpan.FromSeconds(seconds)
-            : null;
+        Quantity(name, Seconds, mostDays * Seconds["d"], $"a time such as 90s, 15m, 12h or 7d, up to {mostDays}d")
+        * TimeSpan.FromSeconds(1);
 
     private double? Quantity(string name, Dictionary<string, double> units, double most, string expected)
     {
@@ -177,7 +181,8 @@ internal sealed class ServeOptions
 
         string unit = string.Concat(text.SkipWhile(letter => !char.IsLetter(letter)));
         return units.TryGetValue(unit, out double scale)
-            && double.TryParse(text[..^unit.Length], NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+            && double.TryParse(
+                text[..^unit.Length], NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
             && number > 0 && number * scale <= most
                 ? number * scale
                 : throw Refusal($"{name} must be {expected}, not '{text}'.");

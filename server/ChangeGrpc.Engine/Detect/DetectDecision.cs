@@ -60,7 +60,8 @@ internal sealed class DetectDecision(DetectRequest request, PairSurvey survey, T
         };
         if (field.Length > 0)
         {
-            throw new InvalidInputException(Reasons.InvalidOption, $"{field} {problem}; leave one of them out.", field);
+            throw new InvalidInputException(
+                Reasons.InvalidOption, $"{field} {problem}; leave one of them out.", field);
         }
     }
 
@@ -68,7 +69,8 @@ internal sealed class DetectDecision(DetectRequest request, PairSurvey survey, T
     {
         run.Begin("Choosing thresholds", until: 0.13);
         var score = StructureScore.Fit(survey, run);
-        double cut = rule.Number ?? (rule.IsAutomatic ? score.Scale.Cut : Math.Max(LeastThreshold, rule.Pick(score)[0]));
+        double cut =
+            rule.Number ?? (rule.IsAutomatic ? score.Scale.Cut : Math.Max(LeastThreshold, rule.Pick(score)[0]));
         return new Decision(score with { CountsSurface = request.Surface }, cut)
         {
             Explanation = StructureScore.Explanation,

@@ -80,7 +80,9 @@ internal sealed record PairFeatures(StructureScore Structure, IReadOnlyList<ITex
         }
     }
 
-    /// <summary>Evens scores out along the image's edges. They must cover the filter's reach around the window.</summary>
+    /// <summary>
+    /// Evens scores out along the image's edges. They must cover the filter's reach around the window.
+    /// </summary>
     public Plane<float> Regularize(Plane<float> scores, Rectangle window, SourceReader reader)
     {
         using var dates = Survey.Read(scores.Window, 1, reader);

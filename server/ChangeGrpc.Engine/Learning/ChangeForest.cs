@@ -16,7 +16,9 @@ namespace ChangeGrpc.Engine.Learning;
 /// <param name="features">Makes the features that a model describes.</param>
 internal sealed class ChangeForest(Model wanted, Func<Model, IFeatures> features, ThresholdRule rule, Run run)
 {
-    /// <summary>With this many changed samples a forest is half trusted: it has seen too few kinds of change.</summary>
+    /// <summary>
+    /// With this many changed samples a forest is half trusted: it has seen too few kinds of change.
+    /// </summary>
     private const double HalfTrusted = 1500;
 
 

@@ -23,7 +23,7 @@ internal static class TileCodec
             new PlaneConverter<float>(),
             new PlaneConverter<byte>(),
             Via((BandStack stack) => stack.ToArray(), planes => new BandStack(planes)),
-            Via((Rectangle box) => (box.X, box.Y, box.Width, box.Height), box => new(box.X, box.Y, box.Width, box.Height)),
+            Via((Rectangle at) => (at.X, at.Y, at.Width, at.Height), at => new(at.X, at.Y, at.Width, at.Height)),
             Via((Block block) => block.ToByteArray(), Block.Parser.ParseFrom),
             Via((Dictionary<(int, int), long> counts) => counts.ToArray(), pairs => new(pairs)),
         },
@@ -81,7 +81,8 @@ internal static class TileCodec
         }
     }
 
-    private static Surrogate<T, TPlain> Via<T, TPlain>(Func<T, TPlain> pack, Func<TPlain, T> unpack) => new(pack, unpack);
+    private static Surrogate<T, TPlain> Via<T, TPlain>(Func<T, TPlain> pack, Func<TPlain, T> unpack) =>
+        new(pack, unpack);
 
     private sealed class Surrogate<T, TPlain>(Func<T, TPlain> pack, Func<TPlain, T> unpack) : JsonConverter<T>
     {

@@ -2,7 +2,9 @@ using ChangeGrpc.V1;
 
 namespace ChangeGrpc.Engine.Tiles;
 
-/// <summary>Works tiles for runs in other processes, one at a time. It keeps the last few tasks and their files open.</summary>
+/// <summary>
+/// Works tiles for runs in other processes, one at a time. It keeps the last few tasks and their files open.
+/// </summary>
 public sealed class TileHost : IDisposable
 {
     private const int Remembered = 4;

@@ -6,7 +6,9 @@ namespace ChangeGrpc.Engine.Tiles;
 /// <summary>A tile's result, with the device that had a part in it and any failure of that device.</summary>
 internal sealed record Worked<TResult>(TResult Result, string? Device, string? Failure);
 
-/// <summary>Where one process runs tile tasks: its open files and its device, which the CPU takes over if it fails.</summary>
+/// <summary>
+/// Where one process runs tile tasks: its open files and its device, which the CPU takes over if it fails.
+/// </summary>
 internal sealed class Workbench(Processor processor) : IDisposable
 {
     private readonly SourceReader reader = new() { Processor = processor };

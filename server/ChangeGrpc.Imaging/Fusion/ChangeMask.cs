@@ -24,7 +24,8 @@ public static class ChangeMask
     /// <summary>Makes unchanged the patches that have too few pixels and are no longer than a reach.</summary>
     public static void DropSmall(Plane<byte> mask, int leastPixels, int reach)
     {
-        foreach (var patch in Patch.Find(mask, Changed).Where(patch => patch.Area < leastPixels && patch.Length <= reach))
+        var patches = Patch.Find(mask, Changed);
+        foreach (var patch in patches.Where(patch => patch.Area < leastPixels && patch.Length <= reach))
         {
             patch.Paint(mask, Same);
         }

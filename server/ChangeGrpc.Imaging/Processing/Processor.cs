@@ -39,10 +39,13 @@ public class Processor
             return kept;
         }));
 
-    /// <summary>Change components over a window: their lengths smoothed over 3 x 3 pixels, with NaN at nodata.</summary>
+    /// <summary>
+    /// Change components over a window: their lengths smoothed over 3 x 3 pixels, with NaN at nodata.
+    /// </summary>
     /// <param name="before">The earlier date over the window and the components' halo.</param>
     /// <param name="after">The later date, with the same nodata.</param>
-    public BandStack Components(IReadOnlyList<ChangeComponent> components, BandStack before, BandStack after, Rectangle window)
+    public BandStack Components(
+        IReadOnlyList<ChangeComponent> components, BandStack before, BandStack after, Rectangle window)
     {
         using var difference = BandStack.Difference(before, after);
         using var lengths = Lengths(components, new(before, after, difference), Rectangle.Inflate(window, 1, 1));

@@ -25,7 +25,9 @@ internal sealed class DetailCorrelation : IDisposable
         return energy;
     }
 
-    /// <summary>About 0 where the detail is the same and 1 where it is unrelated; 7 pixels smaller all round.</summary>
+    /// <summary>
+    /// About 0 where the detail is the same and 1 where it is unrelated; 7 pixels smaller all round.
+    /// </summary>
     /// <param name="faint">The variance below which detail is taken to agree.</param>
     public Plane<float> Decorrelation(float faint)
     {

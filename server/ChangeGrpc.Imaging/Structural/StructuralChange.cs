@@ -42,8 +42,8 @@ public sealed record StructuralChange(
         using Plane<float> earlier = before.Mean(), later = after.Mean();
         using var detail = new DetailCorrelation(earlier, later);
         using var guide = Guide(differences, window);
-        return new BandStack(
-            [detail.Energy(), Step(earlier, later, window), guide.Length(), .. differences.Select(d => d.Crop(window))]);
+        var bands = differences.Select(band => band.Crop(window));
+        return new BandStack([detail.Energy(), Step(earlier, later, window), guide.Length(), .. bands]);
     }
 
     public static StructuralChange Fit(float[][] survey)

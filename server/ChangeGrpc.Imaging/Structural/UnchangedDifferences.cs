@@ -5,7 +5,9 @@ using MathNet.Numerics.LinearAlgebra;
 namespace ChangeGrpc.Imaging.Structural;
 
 /// <summary>How the bands of unchanged ground differ between two dates, and how far from that a pixel is.</summary>
-/// <remarks>A shift that much of the scene shares, such as a season's, lies along a long axis and counts little.</remarks>
+/// <remarks>
+/// A shift that much of the scene shares, such as a season's, lies along a long axis and counts little.
+/// </remarks>
 /// <param name="Whitening">By row. It keeps the mean variance, so lengths stay in the bands' own unit.</param>
 public sealed record UnchangedDifferences(double[] Mean, double[][] Whitening)
 {

@@ -1,4 +1,5 @@
-// Sums over a window's pairs, and over the cells of its symmetric matrix. Being whole numbers, they slide without drift.
+// Sums over a window's pairs, and over the cells of its symmetric matrix. Being whole numbers, they slide without
+// drift.
 typedef struct { long pairs, sum, squares, contrast, distance, likeness, terms, cell_squares; } Sums;
 
 #define HOMOGENEOUS 65536.0f

@@ -11,7 +11,9 @@ namespace ChangeGrpc.Server.Access;
 internal sealed class Tls(ServerSettings settings, ILogger<Tls> log)
 {
     private readonly WatchedFiles<SslStreamCertificateContext> certificate = new(
-        [settings.Certificate!, settings.Key ?? settings.Certificate!], () => Read(settings.Certificate!, settings.Key), log);
+        [settings.Certificate!, settings.Key ?? settings.Certificate!],
+        () => Read(settings.Certificate!, settings.Key),
+        log);
 
     public TlsHandshakeCallbackOptions Handshake => new()
     {

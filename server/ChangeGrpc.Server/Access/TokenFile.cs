@@ -6,8 +6,12 @@ using ChangeGrpc.Server.Hosting;
 
 namespace ChangeGrpc.Server.Access;
 
-/// <summary>The users of a server, a line each: <c>name:token</c> or a bare token, plain or as <c>sha256:HEX</c>.</summary>
-/// <remarks>A fast hash will do, as a token is long and random where a password is not. No message holds a token.</remarks>
+/// <summary>
+/// The users of a server, a line each: <c>name:token</c> or a bare token, plain or as <c>sha256:HEX</c>.
+/// </summary>
+/// <remarks>
+/// A fast hash will do, as a token is long and random where a password is not. No message holds a token.
+/// </remarks>
 public sealed class TokenFile
 {
     private const string Hashed = "sha256:";
@@ -89,7 +93,9 @@ public sealed class TokenFile
         byte[] hash = hex is null ? HashOf(secret) : Convert.FromHexString(hex);
 
         // A name shows in logs, so that of a bare token is a hash of its hash.
-        string user = colon < 0 ? $"token-{Convert.ToHexStringLower(SHA256.HashData(hash), 0, 8)}" : line[..colon].Trim();
+        string user = colon < 0
+            ? $"token-{Convert.ToHexStringLower(SHA256.HashData(hash), 0, 8)}"
+            : line[..colon].Trim();
         if (!IsName(user))
         {
             return $"needs a name of 1 to {LongestName} bytes before its colon";

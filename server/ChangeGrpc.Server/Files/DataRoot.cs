@@ -23,18 +23,21 @@ internal sealed class DataRoot
         string data = AsFolder(Real(Path.GetFullPath(settings.DataDirectory)) ?? settings.DataDirectory);
         if (data.StartsWith(root, StringComparison.Ordinal) || root.StartsWith(data, StringComparison.Ordinal))
         {
-            throw ServerSettings.Refusal("data-root and data-dir must lie apart, or users could read each other's files.");
+            throw ServerSettings.Refusal(
+                "data-root and data-dir must lie apart, or users could read each other's files.");
         }
     }
 
-    /// <summary>The real path of a file under the root. What lies outside it is as missing as what does not exist.</summary>
+    /// <summary>
+    /// The real path of a file under the root. What lies outside it is as missing as what does not exist.
+    /// </summary>
     /// <param name="path">From the root, or in full.</param>
     public string Resolve(string path, string field)
     {
         if (root is null)
         {
             throw new InvalidInputException(
-                Reasons.InvalidOption, $"'{path}' is a path, but this server has no data root. Upload the file.", field);
+                Reasons.InvalidOption, "This server has no data root, so it takes no path. Upload the file.", field);
         }
 
         string? real = path.Contains('\0') ? null : Real(Path.GetFullPath(path, root));
@@ -53,7 +56,9 @@ internal sealed class DataRoot
             : real;
     }
 
-    private static string AsFolder(string path) => Path.EndsInDirectorySeparator(path) ? path : path + Path.DirectorySeparatorChar;
+    private static string AsFolder(string path) => Path.EndsInDirectorySeparator(path)
+        ? path
+        : path + Path.DirectorySeparatorChar;
 
     /// <summary>A full path with every link in it followed; null if they go round in a circle.</summary>
     private static string? Real(string path, int links = 0)
@@ -79,7 +84,8 @@ internal sealed class DataRoot
         string[] endings = kind.Length > 2 ? [$"{kind[..2]}{kind[^1]}w", $"{kind}w", ".wld", $"{kind}.msk"] : [];
         string[] telling = ["<SRS", "<GeoTransform", "<NoDataValue", "<Description"];
         var notes = new FileInfo($"{path}.aux.xml");
-        return notes is { Exists: true, Length: > 0 and < 1 << 24 } && telling.Any(File.ReadAllText(notes.FullName).Contains)
+        return notes is { Exists: true, Length: > 0 and < 1 << 24 }
+            && telling.Any(File.ReadAllText(notes.FullName).Contains)
             ? notes.FullName
             : endings.SelectMany(ending => (string[])[ending.ToLowerInvariant(), ending.ToUpperInvariant()])
                 .Select(ending => Path.ChangeExtension(path, ending))

@@ -16,5 +16,6 @@ internal sealed class FileStore(DataFolder folder)
 
     /// <summary>The folder's name is the user's in hexadecimal, which is safe on any file system.</summary>
     public UserFiles Of(string user) => users.GetOrAdd(
-        user, name => new UserFiles(Path.Combine(folder.Users, Convert.ToHexStringLower(Encoding.UTF8.GetBytes(name)))));
+        user,
+        name => new UserFiles(Path.Combine(folder.Users, Convert.ToHexStringLower(Encoding.UTF8.GetBytes(name)))));
 }

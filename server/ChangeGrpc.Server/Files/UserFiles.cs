@@ -19,7 +19,9 @@ internal sealed class UserFiles(string root)
     private readonly DirectoryInfo whole = Directory.CreateDirectory(Path.Combine(root, "files"));
     private readonly DirectoryInfo parts = Directory.CreateDirectory(Path.Combine(root, "uploads"));
 
-    /// <summary>Clients that send the same file take turns. Those that send others rarely meet at one of these.</summary>
+    /// <summary>
+    /// Clients that send the same file take turns. Those that send others rarely meet at one of these.
+    /// </summary>
     private readonly Lock[] turns = [.. Enumerable.Range(0, 256).Select(_ => new Lock())];
 
     private long used;
@@ -136,7 +138,9 @@ internal sealed class UserFiles(string root)
         return Stat(sha256);
     }
 
-    /// <summary>The bytes reach the disk before the name does, or a power cut could leave a name with other bytes.</summary>
+    /// <summary>
+    /// The bytes reach the disk before the name does, or a power cut could leave a name with other bytes.
+    /// </summary>
     private void Keep(string path, string sha256)
     {
         using (var file = File.OpenHandle(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite))

@@ -30,7 +30,8 @@ internal sealed class Readiness(DataFolder folder) : IHealthCheck, IDisposable
                 : HealthStatus.Healthy));
 
     public static RpcException Stopping() =>
-        new(new Status(StatusCode.Unavailable, "The server is stopping. Jobs that it accepted go on when it is back."));
+        new(new Status(
+            StatusCode.Unavailable, "The server is stopping. Jobs that it accepted go on when it is back."));
 
     /// <summary>Counts a transfer as under way until the result is disposed.</summary>
     public IDisposable Transfer()

@@ -41,7 +41,9 @@ public sealed record ServerSettings(IPEndPoint Listen, string DataDirectory)
     /// <summary>The folder whose files every user may name as inputs.</summary>
     public string? DataRoot { get; init; }
 
-    /// <summary>The program and arguments of a worker process. Without them jobs run, unguarded, in this one.</summary>
+    /// <summary>
+    /// The program and arguments of a worker process. Without them jobs run, unguarded, in this one.
+    /// </summary>
     public IReadOnlyList<string> WorkerCommand { get; init; } = [];
 
     /// <summary>For requests that name none.</summary>
@@ -88,7 +90,9 @@ public sealed record ServerSettings(IPEndPoint Listen, string DataDirectory)
     /// <summary>The cluster to join, whose nodes share the data folder.</summary>
     public ICluster? Cluster { get; init; }
 
-    /// <summary>Reads an address such as <c>127.0.0.1:50051</c>, <c>localhost:50051</c> or <c>[::1]:50051</c>.</summary>
+    /// <summary>
+    /// Reads an address such as <c>127.0.0.1:50051</c>, <c>localhost:50051</c> or <c>[::1]:50051</c>.
+    /// </summary>
     public static IPEndPoint ParseAddress(string text, string option = "listen") =>
         IPEndPoint.TryParse(
             text.Replace("localhost", "127.0.0.1", StringComparison.OrdinalIgnoreCase), out var address)

@@ -9,7 +9,9 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace ChangeGrpc.Server.Hosting;
 
-/// <summary>Serves HTTP/2 and HTTP/1.1 on one port: by ALPN with TLS, and else by a connection's first bytes.</summary>
+/// <summary>
+/// Serves HTTP/2 and HTTP/1.1 on one port: by ALPN with TLS, and else by a connection's first bytes.
+/// </summary>
 /// <remarks>
 /// gRPC needs HTTP/2, while gRPC-Web clients and proxies mostly speak HTTP/1.1, and without TLS a Kestrel endpoint
 /// serves only one. So there is a second endpoint, which opens no socket, and connections are handed to it.

@@ -41,8 +41,9 @@ internal static class Telemetry
 
         services.AddOpenTelemetry()
             .ConfigureResource(resource => resource.AddService("changegrpc", serviceVersion: Operations.Version))
-            .WithMetrics(metrics =>
-                metrics.AddMeter(Name, "Microsoft.AspNetCore.Hosting", "System.Runtime").AddOtlpExporter(To("metrics")))
+            .WithMetrics(metrics => metrics
+                .AddMeter(Name, "Microsoft.AspNetCore.Hosting", "System.Runtime")
+                .AddOtlpExporter(To("metrics")))
             .WithTracing(traces => traces.AddSource(Name, "Microsoft.AspNetCore").AddOtlpExporter(To("traces")));
     }
 }

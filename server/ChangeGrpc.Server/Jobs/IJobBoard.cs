@@ -8,7 +8,9 @@ internal interface IJobBoard
     /// <summary>Stores a job and gives its id, or that of the one that has its request id already.</summary>
     Task<string> SubmitAsync(JobRecord job);
 
-    /// <summary>The events after a sequence number, as soon as there are any, or none after a heartbeat's time.</summary>
+    /// <summary>
+    /// The events after a sequence number, as soon as there are any, or none after a heartbeat's time.
+    /// </summary>
     Task<EventPage> ReadAsync(string user, string id, ulong after, CancellationToken cancellation);
 
     Task<JobInfo> GetAsync(string user, string id);
@@ -22,6 +24,8 @@ internal interface IJobBoard
     /// <summary>Removes a user's oldest things until so many more bytes fit the quota, or else throws.</summary>
     Task MakeRoomAsync(string user, long bytes);
 
-    /// <summary>Starts no more jobs in this process, and waits for those that run. Tells whether there were any.</summary>
+    /// <summary>
+    /// Starts no more jobs in this process, and waits for those that run. Tells whether there were any.
+    /// </summary>
     Task<bool> DrainAsync(CancellationToken limit);
 }

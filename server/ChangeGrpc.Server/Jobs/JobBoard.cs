@@ -158,7 +158,8 @@ internal sealed class JobBoard : IJobBoard, IAsyncDisposable
         var events = ledger.Events(identical);
         events.Responses[0] = job.Read(0).Page.Responses[0];
         var info = record.Info;
-        (info.State, info.Ended, info.Message, info.Reused) = (JobState.Done, info.Accepted, identical.Info.Message, true);
+        (info.State, info.Ended, info.Message, info.Reused) =
+            (JobState.Done, info.Accepted, identical.Info.Message, true);
         info.Files.AddRange(identical.Info.Files);
         ledger.Save(record, events);
     }
@@ -194,7 +195,8 @@ internal sealed class JobBoard : IJobBoard, IAsyncDisposable
         }
         catch (Exception failure) when (job.Cancellation.IsCancellationRequested || !closing.IsCancellationRequested)
         {
-            await Locked(() => End(job, null, stop.IsCancellationRequested ? new OperationCanceledException() : failure));
+            await Locked(
+                () => End(job, null, stop.IsCancellationRequested ? new OperationCanceledException() : failure));
         }
         catch (Exception)
         {

@@ -13,7 +13,9 @@ namespace ChangeGrpc.Server.Jobs;
 /// <summary>Checks a request and finds its files, without opening any.</summary>
 internal sealed class JobIntake(FileStore files, DataRoot root, ServerSettings settings)
 {
-    /// <exception cref="InvalidInputException">The request is out of range, or names a file that is not here.</exception>
+    /// <exception cref="InvalidInputException">
+    /// The request is out of range, or names a file that is not here.
+    /// </exception>
     public JobRecord Describe(string user, IMessage request)
     {
         var operation = OperationDeclaration.Of(request);
@@ -36,7 +38,8 @@ internal sealed class JobIntake(FileStore files, DataRoot root, ServerSettings s
             Request = request.ToByteString(),
             RequestId = requestId,
             Fingerprint =
-                Convert.ToHexStringLower(SHA256.HashData([.. Encoding.UTF8.GetBytes(context), .. request.ToByteArray()])),
+                Convert.ToHexStringLower(
+                    SHA256.HashData([.. Encoding.UTF8.GetBytes(context), .. request.ToByteArray()])),
             Inputs = { inputs.Where(file => file.Path.Length == 0).Select(file => file.Sha256) },
             Info = new JobInfo
             {

@@ -6,7 +6,9 @@ using Grpc.Core;
 
 namespace ChangeGrpc.Server.Jobs;
 
-/// <summary>The stored jobs, and the rules by which they and files are removed. It serves one thread at a time.</summary>
+/// <summary>
+/// The stored jobs, and the rules by which they and files are removed. It serves one thread at a time.
+/// </summary>
 /// <remarks>The inputs of a job that has not ended, and the outputs of any job, are never removed.</remarks>
 /// <param name="arriving">The outputs that running jobs are moving into the store.</param>
 internal sealed class JobLedger(
@@ -44,7 +46,9 @@ internal sealed class JobLedger(
         return events;
     }
 
-    /// <summary>Removes a job that has ended, with its outputs, and those inputs that have not been used since.</summary>
+    /// <summary>
+    /// Removes a job that has ended, with its outputs, and those inputs that have not been used since.
+    /// </summary>
     public void Delete(JobRecord job)
     {
         Forget(job);
@@ -89,7 +93,8 @@ internal sealed class JobLedger(
             throw Statuses.Error(
                 StatusCode.ResourceExhausted,
                 $"That does not fit your quota of {Statuses.Bytes(settings.Quota)} on the server, of which "
-                + $"{Statuses.Bytes(mine.Used)} is in recent use. Try later, or free some with 'changegrpc jobs delete'.");
+                + $"{Statuses.Bytes(mine.Used)} is in recent use. "
+                + "Try later, or free some with 'changegrpc jobs delete'.");
         }
     }
 

@@ -21,7 +21,9 @@ internal sealed class JobQueue(ServerSettings settings)
     public static long MemoryOf(IMessage request)
     {
         var run = OperationDeclaration.RunSettingsOf(request);
-        int threads = run.HasThreads ? Math.Min(run.Threads, 4 * Environment.ProcessorCount) : Environment.ProcessorCount;
+        int threads = run.HasThreads
+            ? Math.Min(run.Threads, 4 * Environment.ProcessorCount)
+            : Environment.ProcessorCount;
         double tiles = threads * (run.HasTileSize ? Math.Pow(run.TileSize / 512.0, 2) : 1);
         bool holdsFeatures = request is FeaturesRequest or ClassifyRequest or LandcoverChangeRequest
             or DetectRequest { Training: not null } or DetectRequest { Model: not null };
@@ -42,7 +44,8 @@ internal sealed class JobQueue(ServerSettings settings)
     public Job? Next()
     {
         var next = waiting.MinBy(job => (
-            running.Count(other => other.Record.User == job.Record.User), lastTurns.GetValueOrDefault(job.Record.User)));
+            running.Count(other => other.Record.User == job.Record.User),
+            lastTurns.GetValueOrDefault(job.Record.User)));
         if (next is null || running.Count >= settings.ConcurrentJobs
             || (running.Count > 0 && running.Append(next).Sum(job => MemoryOf(job.Request)) > settings.Memory))
         {

@@ -51,7 +51,8 @@ internal sealed class JobRunner(
             var summary = await SuperviseAsync(job, order, () => CheckSize(work), stop);
             CheckSize(work);
 
-            string[] paths = [.. job.Operation.FileNames.Select(name => Path.Combine(order.Folder, name)).Where(File.Exists)];
+            string[] paths =
+                [.. job.Operation.FileNames.Select(name => Path.Combine(order.Folder, name)).Where(File.Exists)];
             claim(Array.ConvertAll(paths, path => new OutputFile
             {
                 Name = Path.GetFileName(path),

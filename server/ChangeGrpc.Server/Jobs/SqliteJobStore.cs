@@ -38,7 +38,10 @@ internal sealed class SqliteJobStore : IJobStore, IDisposable
     public void Save(JobRecord job, EventPage events)
     {
         using var command = Command(
-            "INSERT OR REPLACE INTO jobs VALUES ($0, $1, $2)", job.Info.JobId, job.ToByteArray(), events.ToByteArray());
+            "INSERT OR REPLACE INTO jobs VALUES ($0, $1, $2)",
+            job.Info.JobId,
+            job.ToByteArray(),
+            events.ToByteArray());
         command.ExecuteNonQuery();
     }
 

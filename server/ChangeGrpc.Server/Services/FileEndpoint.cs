@@ -29,7 +29,8 @@ internal sealed class FileEndpoint(FileStore store, IJobBoard board, ServerSetti
         return response;
     }
 
-    public override async Task<UploadChunkResponse> UploadChunk(UploadChunkRequest request, ServerCallContext context) =>
+    public override async Task<UploadChunkResponse> UploadChunk(
+        UploadChunkRequest request, ServerCallContext context) =>
         new() { File = await AppendAsync(request.Chunk, context) };
 
     public override async Task Download(
@@ -70,7 +71,7 @@ internal sealed class FileEndpoint(FileStore store, IJobBoard board, ServerSetti
         {
             throw Statuses.Error(
                 StatusCode.ResourceExhausted,
-                $"The file has {Statuses.Bytes(chunk.Size)}; the server takes up to {Statuses.Bytes(settings.UploadLimit)}.");
+                $"The file has {Statuses.Bytes(chunk.Size)}; the limit is {Statuses.Bytes(settings.UploadLimit)}.");
         }
 
         var files = FilesOf(context);

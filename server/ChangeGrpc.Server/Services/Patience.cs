@@ -5,7 +5,8 @@ namespace ChangeGrpc.Server.Services;
 /// <summary>Reads and writes that give up on a client that has stalled.</summary>
 internal static class Patience
 {
-    public static async Task<bool> MoveNextAsync<T>(this IAsyncStreamReader<T> stream, TimeSpan limit, CancellationToken call)
+    public static async Task<bool> MoveNextAsync<T>(
+        this IAsyncStreamReader<T> stream, TimeSpan limit, CancellationToken call)
     {
         try
         {
@@ -20,7 +21,8 @@ internal static class Patience
     }
 
     /// <summary>No status can reach a client that does not read, so its stream is reset.</summary>
-    public static async Task WriteAsync<T>(this IServerStreamWriter<T> stream, T message, TimeSpan limit, CancellationToken call)
+    public static async Task WriteAsync<T>(
+        this IServerStreamWriter<T> stream, T message, TimeSpan limit, CancellationToken call)
     {
         using var patience = CancellationTokenSource.CreateLinkedTokenSource(call);
         patience.CancelAfter(limit);

@@ -16,7 +16,9 @@ internal static class Statuses
 {
     private const string Domain = "changegrpc";
 
-    /// <summary>Statuses travel in headers, which clients limit to 8 KB, and the message stands there three times.</summary>
+    /// <summary>
+    /// Statuses travel in headers, which clients limit to 8 KB, and the message stands there three times.
+    /// </summary>
     private const int LongestMessage = 500;
 
     private const int NoSpaceOnUnix = 28;
@@ -41,7 +43,8 @@ internal static class Statuses
         ? new Outcome { Failure = status.ToByteString() }
         : new Outcome
         {
-            Failure = Plain(StatusCode.Internal, "The server failed unexpectedly; its log has the cause.").ToByteString(),
+            Failure =
+                Plain(StatusCode.Internal, "The server failed unexpectedly; its log has the cause.").ToByteString(),
             Fault = $"{failure}",
         };
 
@@ -78,7 +81,9 @@ internal static class Statuses
 
     private static Status Invalid(InvalidInputException input)
     {
-        string message = input.Message.Length <= LongestMessage ? input.Message : $"{input.Message[..LongestMessage]}...";
+        string message = input.Message.Length <= LongestMessage
+            ? input.Message
+            : $"{input.Message[..LongestMessage]}...";
         var violation = new BadRequest.Types.FieldViolation { Field = input.Field ?? "", Description = message };
         var status = Plain(StatusCode.InvalidArgument, message);
         status.Details.Add(Any.Pack(new ErrorInfo { Domain = Domain, Reason = input.Reason }));

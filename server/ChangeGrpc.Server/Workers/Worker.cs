@@ -8,12 +8,16 @@ using Microsoft.Extensions.Logging;
 
 namespace ChangeGrpc.Server.Workers;
 
-/// <summary>The server's hold on a process that opens users' files, so that a crash or a hang ends only that.</summary>
+/// <summary>
+/// The server's hold on a process that opens users' files, so that a crash or a hang ends only that.
+/// </summary>
 internal sealed class Worker : IDisposable
 {
     private static readonly TimeSpan Glance = TimeSpan.FromSeconds(1);
 
-    /// <summary>With the list of drivers, these keep a file from leading GDAL to other files or to the network.</summary>
+    /// <summary>
+    /// With the list of drivers, these keep a file from leading GDAL to other files or to the network.
+    /// </summary>
     private static readonly Dictionary<string, string> Confinement = new()
     {
         ["SPATIALITE_LOAD"] = "FALSE",
@@ -87,7 +91,9 @@ internal sealed class Worker : IDisposable
 
     /// <summary>The next report.</summary>
     /// <param name="inspect">Is called about every second, and may throw.</param>
-    /// <exception cref="RpcException">The worker crashed, hung or outgrew the memory; it is of no more use.</exception>
+    /// <exception cref="RpcException">
+    /// The worker crashed, hung or outgrew the memory; it is of no more use.
+    /// </exception>
     public async Task<Report> ReceiveAsync(Action? inspect, CancellationToken stop)
     {
         while (true)

@@ -100,7 +100,8 @@ public sealed class WorkerLoop : IDisposable
         var window = new Rectangle(tile.X, tile.Y, tile.Width, tile.Height);
         lock (tiles)
         {
-            result.Outcome = Attempt(() => result.Value = UnsafeByteOperations.UnsafeWrap(tiles.Run(tile.Task, window)));
+            result.Outcome =
+                Attempt(() => result.Value = UnsafeByteOperations.UnsafeWrap(tiles.Run(tile.Task, window)));
         }
 
         return result;

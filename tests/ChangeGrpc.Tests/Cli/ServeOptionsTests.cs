@@ -12,7 +12,8 @@ public sealed class ServeOptionsTests : IDisposable
     [Fact]
     public void A_flag_comes_before_the_environment_and_that_before_the_file()
     {
-        var settings = Read("jobs = 3\nqueue = 3\n# a comment\nquota = 1.5 tb\nkeep=36h\ndata-dir = here", "--jobs", "5");
+        var settings =
+            Read("jobs = 3\nqueue = 3\n# a comment\nquota = 1.5 tb\nkeep=36h\ndata-dir = here", "--jobs", "5");
 
         Assert.Equal((5, 4, 1_500_000_000_000), (settings.ConcurrentJobs, settings.QueueLength, settings.Quota));
         Assert.Equal((TimeSpan.FromHours(36), folder["here"]), (settings.Keep, settings.DataDirectory));

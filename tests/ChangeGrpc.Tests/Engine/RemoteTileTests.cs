@@ -21,7 +21,8 @@ public sealed class RemoteTileTests : IRemoteTiles, IDisposable
 
     [Theory]
     [InlineData("detect a b --surface --min-pixels 4 --reference labels" + Roles)]
-    [InlineData("detect a b --textures glcm,occurrence,psi,dmp,fractal,gabor,contourlet --threshold youden --reference labels")]
+    [InlineData("detect a b --textures glcm,occurrence,psi,dmp,fractal,gabor,contourlet")]
+    [InlineData("detect a b --threshold youden --reference labels")]
     [InlineData("detect a b --training labels --trees 4 --samples 200")]
     [InlineData("detect a b --method irmad")]
     [InlineData("detect a b --method object")]
@@ -41,7 +42,8 @@ public sealed class RemoteTileTests : IRemoteTiles, IDisposable
         var bands = Enumerable.Range(0, 4).Select(_ => Images.Blotchy(random, 150, 130, nodata: 0.001)).ToArray();
         var labels = Images.From(bands[0].Window, (x, y) => (x / 20 + y / 20) % 7 == 0 ? 1 : 0);
         folder.Save("a", bands);
-        folder.Save("b", [.. bands.Select(band => Images.From(band.Window, (x, y) => band[x, y] + 90 * labels[x, y]))]);
+        folder.Save(
+            "b", [.. bands.Select(band => Images.From(band.Window, (x, y) => band[x, y] + 90 * labels[x, y]))]);
         folder.Save("labels", labels);
 
         string[] words = [.. line.Split(' ').Select(word => File.Exists(folder[word]) ? folder[word] : word)];

@@ -48,14 +48,16 @@ public sealed class KernelTests
         ChangeComponent[] components =
         [
             .. Textures.Prepend(new SpectralBands()).Select(texture =>
-                new ChangeComponent(texture, [.. texture.FeatureNames(["a", "b", "c"]).Select(_ => random.NextSingle())])),
+                new ChangeComponent(
+                    texture, [.. texture.FeatureNames(["a", "b", "c"]).Select(_ => random.NextSingle())])),
         ];
         int halo = components.Max(component => component.Halo);
         var (before, after) = (Scene(random, window, 3, 0.01, halo), Scene(random, window, 3, 0, halo));
         Nodata.Share([.. before, .. after]);
 
         AssertAlike(
-            Processor.Cpu.Components(components, before, after, window), device.Components(components, before, after, window));
+            Processor.Cpu.Components(components, before, after, window),
+            device.Components(components, before, after, window));
     }
 
     [Fact]
@@ -63,7 +65,8 @@ public sealed class KernelTests
     {
         var random = new Random(1);
         Plane<byte>[] levels = [.. Enumerable.Range(0, 7).Select(_ => Bytes.Bytes(Images.Blotchy(random, 53, 41)))];
-        byte[][] samples = [.. Enumerable.Range(0, 53 * 41).Select(at => Array.ConvertAll(levels, plane => plane.Span[at]))];
+        byte[][] samples =
+            [.. Enumerable.Range(0, 53 * 41).Select(at => Array.ConvertAll(levels, plane => plane.Span[at]))];
         bool[] labels = Array.ConvertAll(samples, sample => sample[0] + random.Next(99) > sample[3] + 50);
         var grown = ForestTrainer.Train(samples, labels, trees: 9, leaves: 200, seed: 1).Forest;
         var forest = new Forest([new DecisionTree([], [0.25f]), .. grown.Trees]);
@@ -83,7 +86,8 @@ public sealed class KernelTests
         {
             float[] valid = [.. one.Span.ToArray().Where(float.IsFinite)];
             float allowed = 1e-4f * (valid.Max() - valid.Min()) + 1e-6f * valid.Max(Math.Abs);
-            Assert.Equal(one.Span.ToArray(), other.Span.ToArray(), (a, b) => a.Equals(b) || Math.Abs(a - b) <= allowed);
+            Assert.Equal(
+                one.Span.ToArray(), other.Span.ToArray(), (a, b) => a.Equals(b) || Math.Abs(a - b) <= allowed);
         }
     }
 }

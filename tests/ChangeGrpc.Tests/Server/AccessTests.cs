@@ -16,7 +16,8 @@ public sealed class AccessTests : IDisposable
     public void A_token_file_takes_named_bare_and_hashed_entries()
     {
         string hash = Convert.ToHexString(SHA256.HashData("third"u8));
-        File.WriteAllText(folder["tokens"], $"\uFEFF# users\r\n\r\n one : first:part \r\nsecond\r\nthree:sha256:{hash}");
+        File.WriteAllText(
+            folder["tokens"], $"\uFEFF# users\r\n\r\n one : first:part \r\nsecond\r\nthree:sha256:{hash}");
         string issued = TokenFile.Issue(folder["tokens"], "four");
 
         var tokens = TokenFile.Read(folder["tokens"]);
@@ -46,9 +47,13 @@ public sealed class AccessTests : IDisposable
     {
         Directory.CreateDirectory(folder["root/sub"]);
         Directory.CreateDirectory(folder["root-too"]);
-        Array.ForEach(["root/sub/a.tif", "root-too/b.tif", "root/c.png", "root/c.pgw"], name => File.WriteAllText(folder[name], ""));
+        string[] files = ["root/sub/a.tif", "root-too/b.tif", "root/c.png", "root/c.pgw"];
+        Array.ForEach(files, name => File.WriteAllText(folder[name], ""));
         (string, string)[] links =
-            [("alias", "root"), ("root/in", "sub"), ("root/out", "../root-too"), ("root/file", folder["root-too/b.tif"]), ("root/loop", "loop")];
+            [
+            ("alias", "root"), ("root/in", "sub"), ("root/out", "../root-too"), ("root/loop", "loop"),
+            ("root/file", folder["root-too/b.tif"]),
+        ];
         Array.ForEach(links, link => File.CreateSymbolicLink(folder[link.Item1], link.Item2));
         var settings = new ServerSettings(new IPEndPoint(IPAddress.Loopback, 0), folder["data"]);
         var root = new DataRoot(settings with { DataRoot = folder["alias"] });

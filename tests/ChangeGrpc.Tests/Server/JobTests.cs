@@ -73,7 +73,8 @@ public sealed class JobTests : ServerTest
         }
 
         await EventuallyAsync(() => Jobs.GetJob(new() { JobId = id }).Job.Progress?.Stage == "Comparing the dates");
-        Assert.Equal(StatusCode.FailedPrecondition, await StatusAsync(Jobs.DeleteJobAsync(new() { JobId = id }).ResponseAsync));
+        Assert.Equal(
+            StatusCode.FailedPrecondition, await StatusAsync(Jobs.DeleteJobAsync(new() { JobId = id }).ResponseAsync));
         await Jobs.CancelJobAsync(new CancelJobRequest { JobId = id });
 
         Assert.Equal(StatusCode.Cancelled, (await FailureAsync(WatchAsync(id, 0))).StatusCode);
@@ -143,7 +144,8 @@ public sealed class JobTests : ServerTest
         Assert.Equal(first[1..], second[1..]);
         Assert.Equal([true, false], Jobs.ListJobs(new()).Jobs.Select(job => job.Reused));
 
-        var outputs = new StatFilesRequest { Sha256 = { Jobs.ListJobs(new()).Jobs[0].Files.Select(file => file.Sha256) } };
+        var outputs =
+            new StatFilesRequest { Sha256 = { Jobs.ListJobs(new()).Jobs[0].Files.Select(file => file.Sha256) } };
         await Jobs.DeleteJobAsync(new() { JobId = first[0].Accepted.JobId });
         Assert.All(Files.StatFiles(outputs).Files, file => Assert.True(file.Complete));
         await Jobs.DeleteJobAsync(new() { JobId = second[0].Accepted.JobId });

@@ -66,7 +66,7 @@ public sealed class LimitTests : ServerTest
     [Fact]
     public async Task A_job_whose_files_outgrow_the_quota_fails()
     {
-        await RestartAsync(settings => settings with { Quota = 3_000_000 });
+        await RestartAsync(settings => settings with { Quota = 9_000_000 });
         var request = new FeaturesRequest { Image = (await UploadPairAsync()).Before, Texture = { Texture.Wt2D } };
 
         var ending = Changes.Features(request).ResponseStream.ReadAllAsync().LastAsync().AsTask();
@@ -86,7 +86,8 @@ public sealed class LimitTests : ServerTest
 
         var failure = await Assert.ThrowsAsync<RpcException>(() => SendAsync(file, ..));
 
-        Assert.Equal((StatusCode.ResourceExhausted, "The server's disk is full."), (failure.StatusCode, failure.Status.Detail));
+        Assert.Equal(
+            (StatusCode.ResourceExhausted, "The server's disk is full."), (failure.StatusCode, failure.Status.Detail));
         Assert.True((await SendAsync(Bytes(2, 1000), ..)).File.Complete);
     }
 
@@ -108,5 +109,6 @@ public sealed class LimitTests : ServerTest
         Files.UploadChunkAsync(new UploadChunkRequest { Chunk = Chunk(file, part) }).ResponseAsync;
 
     private string[] Stored() =>
-        [.. new DirectoryInfo(Folder["data/users"]).GetFiles("*", SearchOption.AllDirectories).Select(file => file.Name)];
+        [.. new DirectoryInfo(Folder["data/users"]).GetFiles("*", SearchOption.AllDirectories)
+            .Select(file => file.Name)];
 }
