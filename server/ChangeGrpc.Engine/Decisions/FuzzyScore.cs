@@ -1,5 +1,3 @@
-using ChangeGrpc.Engine.Detect;
-using ChangeGrpc.Engine.Fuse;
 using ChangeGrpc.Engine.Inputs;
 using ChangeGrpc.Engine.Tiles;
 using ChangeGrpc.Imaging.Fusion;

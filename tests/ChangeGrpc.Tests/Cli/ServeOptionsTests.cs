@@ -1,7 +1,6 @@
 using ChangeGrpc.Cli.Serving;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.Server.Hosting;
-using ChangeGrpc.Tests.Support;
 
 namespace ChangeGrpc.Tests.Cli;
 

@@ -4,7 +4,6 @@ using ChangeGrpc.Engine;
 using ChangeGrpc.Engine.Runs;
 using ChangeGrpc.Engine.Tiles;
 using ChangeGrpc.Protocol;
-using ChangeGrpc.Tests.Support;
 
 namespace ChangeGrpc.Tests.Engine;
 

@@ -1,12 +1,7 @@
-using System.Text.Json;
-using System.Text.Json.Serialization;
-using ChangeGrpc.Engine.Decisions;
 using ChangeGrpc.Engine.Detect;
 using ChangeGrpc.Engine.Inputs;
 using ChangeGrpc.Engine.Pairs;
 using ChangeGrpc.Engine.Tiles;
-using ChangeGrpc.Gdal;
-using ChangeGrpc.Imaging.Radiometry;
 using ChangeGrpc.Imaging.Textures;
 
 namespace ChangeGrpc.Tests.Engine;

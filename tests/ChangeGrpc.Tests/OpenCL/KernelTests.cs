@@ -4,7 +4,6 @@ using ChangeGrpc.Imaging.Processing;
 using ChangeGrpc.Imaging.Radiometry;
 using ChangeGrpc.Imaging.Textures;
 using ChangeGrpc.OpenCL;
-using ChangeGrpc.Tests.Support;
 
 namespace ChangeGrpc.Tests.OpenCL;
 

@@ -4,7 +4,6 @@ using ChangeGrpc.Protocol;
 using ChangeGrpc.Server.Access;
 using ChangeGrpc.Server.Files;
 using ChangeGrpc.Server.Hosting;
-using ChangeGrpc.Tests.Support;
 
 namespace ChangeGrpc.Tests.Server;
 

@@ -1,4 +1,3 @@
-using ChangeGrpc.Tests.Support;
 using ChangeGrpc.V1;
 using Grpc.Core;
 
