@@ -1,8 +1,4 @@
-using ChangeGrpc.Engine.Detect;
-using ChangeGrpc.Engine.Inputs;
-using ChangeGrpc.Engine.Pairs;
 using ChangeGrpc.Engine.Tiles;
-using ChangeGrpc.Imaging.Textures;
 
 namespace ChangeGrpc.Tests.Engine;
 
