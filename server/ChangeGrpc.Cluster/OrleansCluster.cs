@@ -24,6 +24,12 @@ public sealed class OrleansCluster(string redis, IPEndPoint listen) : ICluster
 {
     private const int LargestMessage = 1 << 30;
 
+    /// <summary>
+    /// Three of these pass before a last silo may declare the others dead, or a new one ignores those of a cluster that
+    /// was killed. Orleans' own 30 s would make that a minute and a half.
+    /// </summary>
+    private static readonly TimeSpan SignOfLife = TimeSpan.FromSeconds(5);
+
     public void Configure(WebApplicationBuilder builder)
     {
         var connection = ParseRedis();
@@ -34,12 +40,17 @@ public sealed class OrleansCluster(string redis, IPEndPoint listen) : ICluster
         }
 
         var own = listen.Port == 0 ? FreePort() : listen;
+
+        // While a silo is lost, each attempt to reach it would be logged. Its probes say that once.
         builder.Logging.AddFilter("Orleans", LogLevel.Error)
-            .AddFilter("Orleans.Runtime.MembershipService", LogLevel.Warning);
+            .AddFilter("Orleans.Messaging", LogLevel.Critical)
+            .AddFilter("Polly", LogLevel.Critical)
+            .AddFilter("Orleans.Runtime.MembershipService.SiloHealthMonitor", LogLevel.Warning);
         builder.UseOrleans(silo => silo
             .UseRedisClustering(clustering => clustering.ConfigurationOptions = connection)
             .Configure<EndpointOptions>(
                 ends => (ends.AdvertisedIPAddress, ends.SiloPort, ends.GatewayPort) = (own.Address, own.Port, 0))
+            .Configure<ClusterMembershipOptions>(members => members.IAmAliveTablePublishTimeout = SignOfLife)
             .Configure<SiloMessagingOptions>(messages => messages.MaxMessageBodySize = LargestMessage));
 
         var services = builder.Services;

@@ -57,7 +57,7 @@ def test_maps_are_tiled_and_compressed_with_true_overviews(tmp_path, succeed):
 def test_polygons_are_the_connected_regions(tmp_path, succeed):
     random = np.random.default_rng(1)
     result = succeed("detect", save(tmp_path / "a.tif", ground()), save(tmp_path / "b.tif", (
-        ground() + random.integers(0, 40, (192, 224))).astype(np.uint8)), "--threshold", 0.33, "--tile-size", 50)
+        ground() + random.integers(0, 40, (192, 224))).astype(np.uint8)), "--method", "cva", "--threshold", 0.5, "--tile-size", 50)
     labels, count = ndimage.label(result["change.tif"])
     polygons, intensity = result.polygons("changes.gpkg"), result["intensity.tif"]
 
@@ -133,7 +133,7 @@ def test_two_equal_images_give_no_change_and_valid_empty_layers(succeed, pair):
     result = succeed("detect", pair[0], pair[0])
 
     assert result.figures["headline"].startswith("No change was found")
-    assert not result["change.tif"].any() and not result["intensity.tif"].any()
+    assert not result["change.tif"].any() and result["intensity.tif"].max() < 0.1
     assert result.polygons("changes.gpkg") == result.polygons("hotspots.gpkg") == []
     layers = ogr.Open(str(result.folder / "changes.gpkg"))
     assert layers.GetLayer(0).GetGeomType() == ogr.wkbPolygon

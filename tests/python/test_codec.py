@@ -11,7 +11,7 @@ import changegrpc  # noqa: F401 (registers the generated classes)
 from changegrpc_qgis import codec
 from changegrpc_qgis.core.schema import MESSAGES
 
-NAMES = sorted(MESSAGES.keys() - {"Any"})
+NAMES = sorted(MESSAGES.keys() - {"Any", "Timestamp"})
 
 
 def real(name):

@@ -70,7 +70,7 @@ def test_qgis_process_starts_a_server_runs_detect_and_leaves_no_server(tmp_path,
 
     qgis_process("plugins", "enable", "changegrpc_qgis")
     printed = qgis_process("run", "changegrpc:detect", "--json", "--", f"BEFORE={pair[0]}", f"AFTER={pair[1]}",
-                           f"SERVER={url}", "TEXTURES=spectral,ap,wt2d,wt3d", f"CHANGE={tmp_path / 'map.tif'}")
+                           f"SERVER={url}", "METHOD=auto", f"CHANGE={tmp_path / 'map.tif'}")
 
     assert json.loads(printed)["results"]["HEADLINE"] == clean.figures["headline"]
     assert (tmp_path / "map.tif").read_bytes() == (clean.folder / "change.tif").read_bytes()

@@ -50,8 +50,10 @@ def test_the_intensity_is_that_of_the_documented_steps(succeed, pair):
     score = (np.log(tent(product ** 2, 4)) / 4 + 0.3 * within_regions(np.log(product), guide, contrast)
              + 0.2 * np.log(step + 0.05 * np.median(step)))
     magnitude = within_regions(length, guide, contrast)
-    magnitude /= max(np.median(magnitude), 0.08)
-    expected = np.clip(np.exp(score - np.median(score)), 0.55 * magnitude, 2.5 * magnitude)
+    magnitude /= (usual := max(np.median(magnitude), 0.08))
+    cut = result.figures["fusion"]["threshold"]
+    most = np.minimum(2.5 * magnitude, cut * np.sqrt(magnitude / max(2.6 / cut, 0.2 / usual)))
+    expected = np.minimum(np.maximum(np.exp(score - np.median(score)), 0.55 * magnitude), most)
 
     # The calculation wraps around at the edges, which also moves its medians a little.
     inner = np.s_[22:-22, 22:-22]
@@ -66,6 +68,25 @@ def test_nothing_is_found_where_only_light_and_noise_differ(tmp_path, succeed, n
             for gain in (1, 1.3)]
 
     assert succeed("detect", *pair)["change.tif"].mean() < 0.0005
+
+
+@pytest.mark.parametrize("noise", [2, 5])
+def test_smooth_ground_among_busy_ground_is_not_change_for_its_noise(tmp_path, succeed, noise):
+    random, scene = np.random.default_rng(noise), ground(shape=(600, 600))
+    scene = scene + random.normal(0, 25, (600, 600)) * (ground(1, (600, 600), seed=3) > 100)
+    later = scene.copy()
+    later[:, 100:120, 100:120] = 250
+    pair = [save(tmp_path / f"{number}.tif", (date + random.normal(0, noise, scene.shape)).astype("float32"))
+            for number, date in enumerate((scene, later))]
+
+    change = succeed("detect", *pair)["change.tif"]
+
+    assert change[100:120, 100:120].all() and change.sum() < 1.5 * 400
+
+
+def test_dates_that_are_mostly_unlike_are_warned_of(tmp_path, succeed, pair, clean):
+    assert "MOSTLY_UNLIKE" in succeed("detect", pair[0], save(tmp_path / "other.tif", ground(seed=9))).warnings
+    assert not clean.warnings
 
 
 @pytest.fixture(scope="module")

@@ -69,6 +69,14 @@ internal sealed class DetectDecision(DetectRequest request, PairSurvey survey, T
     {
         run.Begin("Choosing thresholds", until: 0.13);
         var score = StructureScore.Fit(survey, run);
+        if (rule.Number is null && rule.IsAutomatic && score.Change.IsMostlyUnlike)
+        {
+            run.Warn(
+                "MOSTLY_UNLIKE",
+                "Most of the ground differs strongly between the dates, so only the strongest changes stand out. "
+                + "If half of it has changed, include more ground around it, or set threshold to otsu.");
+        }
+
         double cut =
             rule.Number ?? (rule.IsAutomatic ? score.Scale.Cut : Math.Max(LeastThreshold, rule.Pick(score)[0]));
         return new Decision(score with { CountsSurface = request.Surface }, cut)

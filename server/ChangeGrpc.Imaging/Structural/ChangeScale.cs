@@ -17,23 +17,29 @@ public sealed record ChangeScale(float UsualScore, float UsualMagnitude, double 
     /// <summary>In standard deviations. Two images that agree better than this do not make rounding change.</summary>
     private const float LeastMagnitude = 0.08f;
 
+    /// <summary>The multiple of the usual spectral change without which no pixel reaches the cut.</summary>
+    /// <remarks>Noise alone gives a low cut, and unlike detail wherever the ground is smooth.</remarks>
+    private float Needed => Math.Max(2.6f / (float)Cut, 0.2f / UsualMagnitude);
+
     /// <summary>Fits a sample of the planes of <see cref="Evidence.Stack"/>.</summary>
     /// <remarks>
     /// The cut does not split the histogram, which has one hump in most scenes. It lies a distance above the usual
-    /// score, and further where the upper tail is long or unchanged ground varies much.
+    /// score, and further where the upper tail is long or unchanged ground varies much. Where change stands far apart
+    /// from all other ground, the cut moves into the gap.
     /// </remarks>
     public static ChangeScale Fit(float[][] evidence)
     {
         Quantiles scores = new(evidence[0]), magnitudes = new(evidence[1]), spectral = new(evidence[3]);
-        double tail = scores[0.995] - scores[0.95];
-        double variety = Math.Log(spectral.Median / spectral[0.1]);
-        double distance = Math.Clamp(0.98 + 1.8 * (tail - 0.6) + 2.0 * (variety - 0.55), 0.5, 1.4);
 
         // The median is unchanged ground unless half of the scene changed; the first decile is, even then.
-        return new ChangeScale(
-            Math.Min(scores.Median, scores[0.1] + 1),
-            Math.Max(Math.Min(magnitudes.Median, MathF.E * magnitudes[0.1]), LeastMagnitude),
-            Math.Exp(distance));
+        float usual = Math.Min(scores.Median, scores[0.1] + 1);
+        float magnitude = Math.Min(magnitudes.Median, MathF.E * magnitudes[0.1]);
+
+        double tail = scores[0.995] - scores[0.95];
+        double variety = Math.Min(Math.Log(spectral.Median / spectral[0.1]), 0.75);
+        double distance = Math.Clamp(0.98 + 1.8 * (tail - 0.6) + 2.0 * (variety - 0.55), 0.5, 1.4);
+        double gap = Math.Min(0.6 * (scores[0.995] - usual - 1), 2.3);
+        return new ChangeScale(usual, Math.Max(magnitude, LeastMagnitude), Math.Exp(Math.Max(distance, gap)));
     }
 
     /// <summary>Turns the score into the intensity, and the magnitude into a multiple of the usual one.</summary>
@@ -41,12 +47,15 @@ public sealed record ChangeScale(float UsualScore, float UsualMagnitude, double 
     {
         var (score, magnitude) = (evidence.Score, evidence.Magnitude);
         Arithmetic.Divide(magnitude.Span, UsualMagnitude);
-        Pixelwise.Map(new Intensity(UsualScore), score.Span, magnitude.Span, score.Span);
+        var intensity = new Intensity(UsualScore, (float)Cut / MathF.Sqrt(Needed));
+        Pixelwise.Map(intensity, score.Span, magnitude.Span, score.Span);
     }
 
-    private readonly struct Intensity(float usual) : IPixelOperator
+    /// <summary>Of the score and the magnitude. The root holds back gently, so weaker change keeps its rank.</summary>
+    private readonly struct Intensity(float usual, float ceiling) : IPixelOperator
     {
-        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) =>
-            Vector.Min(Vector.Max(Vector.Exp(a - Vector.Create(usual)), b * Least), b * Most);
+        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) => Vector.Min(
+            Vector.Max(Vector.Exp(a - Vector.Create(usual)), b * Least),
+            Vector.Min(b * Most, Vector.SquareRoot(b) * ceiling));
     }
 }

@@ -35,6 +35,12 @@ public sealed record StructuralChange(
     /// <summary>In standard deviations: less is rounding.</summary>
     private const float Tiny = 1e-3f;
 
+    /// <summary>The share of the median difference that makes an edge.</summary>
+    private const float EdgeShare = 0.7f;
+
+    /// <summary>Whether even the median pixel differs by more than unchanged ground does.</summary>
+    public bool IsMostlyUnlike => Contrast / EdgeShare > 0.65f;
+
     /// <summary>The planes that <see cref="Fit"/> needs a sample of.</summary>
     public static BandStack Survey(BandStack before, BandStack after, Rectangle window)
     {
@@ -53,7 +59,7 @@ public sealed record StructuralChange(
             UnchangedDifferences.Fit(survey[3..]),
             FaintDetail: Math.Max(0.05f * Median(0), Tiny * Tiny),
             FaintStep: Math.Max(0.05f * Median(1), Tiny),
-            Contrast: Math.Max(0.7f * Median(2) / MathF.Sqrt(survey.Length - 3), Tiny));
+            Contrast: Math.Max(EdgeShare * Median(2) / MathF.Sqrt(survey.Length - 3), Tiny));
     }
 
     public Evidence Measure(BandStack before, BandStack after, Rectangle window)
