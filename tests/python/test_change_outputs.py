@@ -33,9 +33,11 @@ def test_the_summary_says_what_was_run_on_what(clean, pair):
 
 
 def test_a_number_as_threshold_cuts_the_same_intensity(succeed, pair, clean):
-    strict = succeed("detect", *pair, "--threshold", 1.75)
+    cut = int(np.median(clean["intensity.tif"][SQUARE]))
 
-    np.testing.assert_array_equal(strict["change.tif"], clean["intensity.tif"] >= 1.75)
+    strict = succeed("detect", *pair, "--threshold", cut)
+
+    np.testing.assert_array_equal(strict["change.tif"], clean["intensity.tif"] >= cut)
     assert 0 < strict["change.tif"].sum() < clean["change.tif"].sum()
 
 

@@ -4,6 +4,7 @@ import shutil
 import numpy as np
 import pytest
 from osgeo import gdal
+from scipy import ndimage
 
 from product import UTM, dates, ground, save, truth
 
@@ -120,7 +121,10 @@ def test_another_grid_is_warped_to_the_first(tmp_path, succeed, pair, clean, war
     result = succeed("detect", pair[0], tmp_path / "b.tif")
 
     assert result.warnings == ["RESAMPLED"] and tuple(result.figures["grid"]["transform"]) == UTM
-    assert_same(result["change.tif"][2:-2, 2:-2], clean["change.tif"][2:-2, 2:-2], 0.003)
+
+    # Resampling twice blurs the square's edge into the pixel beside it.
+    differs = (result["change.tif"] != clean["change.tif"]) & (ndimage.distance_transform_edt(1 - truth()) // 1 != 1)
+    assert differs[2:-2, 2:-2].mean() < 0.0005
 
 
 def test_south_up(detect, clean):

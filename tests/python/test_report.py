@@ -50,7 +50,8 @@ def test_detect_tells_hectares_hot_spots_threshold_and_accuracy(page, tmp_path, 
 
     text = show(page, result)
 
-    assert f"{figures['change']['changed_area']:.2f} ha" in text and "threshold 1" in text
+    assert f"{figures['change']['changed_area']:.2f} ha" in text
+    assert f"threshold {figures['fusion']['threshold']:.3g}" in text
     assert f"AUC {figures['accuracy']['change']['auc']:.3f}" in text and f"{figures['accuracy']['kappa']:.3f}" in text
     assert page.evaluate("document.querySelectorAll('.chip').length") == figures["hotspots"]["count"] == 1
     assert page.evaluate("document.querySelector('.curve').getBBox().width") > 100

@@ -51,7 +51,7 @@ def test_detect_names_the_type_of_each_polygon(tmp_path, succeed):
     before = [*PARK, (LAWN, *np.s_[20:60, 110:160])]
     after = [*PARK, *roofs(20, 20, 1, 1), (POND, *np.s_[20:60, 210:260])]
 
-    polygons = succeed("detect", *save_dates(tmp_path, before, after)).polygons("changes.gpkg")
+    polygons = succeed("detect", *save_dates(tmp_path, before, after), "--min-pixels", 4).polygons("changes.gpkg")
 
     from_the_west = sorted(polygons, key=lambda polygon: polygon[0].Centroid().GetX())
     assert [fields["type"] for _, fields in from_the_west] == ["building gained", "vegetation lost", "water gained"]

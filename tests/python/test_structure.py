@@ -53,7 +53,7 @@ def test_the_intensity_is_that_of_the_documented_steps(succeed, pair):
     magnitude /= (usual := max(np.median(magnitude), 0.08))
     cut = result.figures["fusion"]["threshold"]
     most = np.minimum(2.5 * magnitude, cut * np.sqrt(magnitude / max(2.6 / cut, 0.2 / usual)))
-    expected = np.minimum(np.maximum(np.exp(score - np.median(score)), 0.55 * magnitude), most)
+    expected = np.minimum(np.maximum(np.exp(score - np.median(score)), min(0.55, cut / 4) * magnitude), most)
 
     # The calculation wraps around at the edges, which also moves its medians a little.
     inner = np.s_[22:-22, 22:-22]

@@ -3,9 +3,7 @@ using ChangeGrpc.Engine.Decisions;
 using ChangeGrpc.Engine.Detect;
 using ChangeGrpc.Engine.Labels;
 using ChangeGrpc.Engine.Runs;
-using ChangeGrpc.Imaging.Accuracy;
 using ChangeGrpc.Imaging.Learning;
-using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;
 
@@ -21,6 +19,10 @@ internal sealed class ChangeForest(Model wanted, Func<Model, IFeatures> features
     /// </summary>
     private const double HalfTrusted = 1500;
 
+    /// <summary>
+    /// The held-out F1 that the untrained confidence may cost. Beyond it, the samples ask for another kind of change.
+    /// </summary>
+    private const double Veto = 0.2;
 
     private const string Explanation =
         "The intensity is the probability of change, by a random forest that learned from samples.";
@@ -59,20 +61,19 @@ internal sealed class ChangeForest(Model wanted, Func<Model, IFeatures> features
             sample, folds, classes: [1], settings.Trees, settings.Leaves, run.Workers);
         long changed = training.Census.Totals[training.Coding.Changed];
         double trust = changed / (changed + HalfTrusted);
-        float share = source is PairFeatures ? (float)(1 - trust) / 2 : 0;
-        Arithmetic.Mix(trained.HeldOut[0], sample.Features[^1], share, trained.HeldOut[0]);
-
-        var roc = RocCurve.Of(trained.HeldOut[0], sample.Classes.Select(label => label == 1))!;
         double odds = (double)training.Census.Totals[training.Coding.Same] / changed;
-        var decision = Decide(
-            new ForestScore(source, trained.Scales, trained.Forests[0], share), BestCut(roc, odds, trust));
+        var alone = new HeldOutTrial(trained.HeldOut[0], sample, share: 0, odds, trust);
+        float share = source is PairFeatures ? (float)(1 - trust) / 2 : 0;
+        var mixed = new HeldOutTrial(trained.HeldOut[0], sample, share, odds, trust);
+        var chosen = alone.F1 > mixed.F1 + Veto ? alone : mixed;
+        var decision = Decide(new ForestScore(source, trained.Scales, trained.Forests[0], chosen.Share), chosen.Cut);
 
         var model = ModelFile.Describe(wanted, source, trained.Scales, trained.Forests);
-        (model.Operation, model.Threshold, model.UntrainedShare) = (run.Operation.Name, decision.Cut, share);
+        (model.Operation, model.Threshold, model.UntrainedShare) = (run.Operation.Name, decision.Cut, chosen.Share);
         ModelFile.Write(model, run);
 
-        var matrix = sample.Matrix([0, 1], item => trained.HeldOut[0][item] >= decision.Cut ? 1 : 0);
-        var validation = Assessment.Of(matrix, isChange: true, roc, training.Source.File.Name);
+        var matrix = sample.Matrix([0, 1], item => chosen.Scores[item] >= decision.Cut ? 1 : 0);
+        var validation = Assessment.Of(matrix, isChange: true, chosen.Roc, training.Source.File.Name);
         return decision with
         {
             Training = (LearningSection.Describe(sample, side, validation, source, trained.Gains), validation),
@@ -81,17 +82,4 @@ internal sealed class ChangeForest(Model wanted, Func<Model, IFeatures> features
 
     private Decision Decide(ForestScore score, double fitted) =>
         new(score, rule.Number ?? (rule.IsAutomatic ? fitted : rule.Pick(score)[0])) { Explanation = Explanation };
-
-    /// <summary>
-    /// The cut of the best held-out F1, drawn towards the usual one, as few changed places make it erratic.
-    /// </summary>
-    /// <param name="odds">Unchanged labels for each changed one.</param>
-    /// <param name="trust">From 0 to 1. A forest that saw little change scores new change low.</param>
-    private static double BestCut(RocCurve roc, double odds, double trust)
-    {
-        // Where the classes are far apart, the best cut is amid the gap and not at the least changed sample.
-        float best = roc.BestF1(odds).Threshold;
-        double between = (best + roc.Points.FirstOrDefault(point => point.Threshold < best).Threshold) / 2;
-        return double.Lerp(double.Lerp(0.3, 0.52, trust), between, 0.25);
-    }
 }

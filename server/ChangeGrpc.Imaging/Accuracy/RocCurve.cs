@@ -3,7 +3,11 @@ using ChangeGrpc.Imaging.Statistics;
 namespace ChangeGrpc.Imaging.Accuracy;
 
 /// <summary>A point of a ROC curve: the rates of calling every score of at least the threshold changed.</summary>
-public readonly record struct RocPoint(double FalseAlarms, double Hits, float Threshold);
+public readonly record struct RocPoint(double FalseAlarms, double Hits, float Threshold)
+{
+    /// <summary>Given the unchanged pixels for each changed one.</summary>
+    public double F1(double odds) => 2 * Hits / (1 + Hits + odds * FalseAlarms);
+}
 
 /// <summary>The receiver operating characteristic of a score (Fawcett 2006), from (0, 0) to (1, 1).</summary>
 public sealed record RocCurve(IReadOnlyList<RocPoint> Points)
@@ -19,8 +23,7 @@ public sealed record RocCurve(IReadOnlyList<RocPoint> Points)
     /// <summary>
     /// The point at which F1 is greatest, given how many unchanged pixels there are for each changed one.
     /// </summary>
-    public RocPoint BestF1(double odds) =>
-        Points.Skip(1).MaxBy(point => point.Hits / (1 + point.Hits + odds * point.FalseAlarms));
+    public RocPoint BestF1(double odds) => Points.Skip(1).MaxBy(point => point.F1(odds));
 
     /// <summary>The curve of some scores, given which of them are of changed pixels.</summary>
     public static RocCurve? Of(IEnumerable<float> scores, IEnumerable<bool> changed)

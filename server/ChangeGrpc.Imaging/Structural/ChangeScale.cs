@@ -47,15 +47,15 @@ public sealed record ChangeScale(float UsualScore, float UsualMagnitude, double 
     {
         var (score, magnitude) = (evidence.Score, evidence.Magnitude);
         Arithmetic.Divide(magnitude.Span, UsualMagnitude);
-        var intensity = new Intensity(UsualScore, (float)Cut / MathF.Sqrt(Needed));
+        var intensity = new Intensity(UsualScore, Math.Min(Least, (float)Cut / 4), (float)Cut / MathF.Sqrt(Needed));
         Pixelwise.Map(intensity, score.Span, magnitude.Span, score.Span);
     }
 
     /// <summary>Of the score and the magnitude. The root holds back gently, so weaker change keeps its rank.</summary>
-    private readonly struct Intensity(float usual, float ceiling) : IPixelOperator
+    private readonly struct Intensity(float usual, float floor, float ceiling) : IPixelOperator
     {
         public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) => Vector.Min(
-            Vector.Max(Vector.Exp(a - Vector.Create(usual)), b * Least),
+            Vector.Max(Vector.Exp(a - Vector.Create(usual)), b * floor),
             Vector.Min(b * Most, Vector.SquareRoot(b) * ceiling));
     }
 }

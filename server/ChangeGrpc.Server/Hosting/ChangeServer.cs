@@ -10,6 +10,7 @@ using ChangeGrpc.Server.Workers;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Hosting;
+using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
@@ -94,6 +95,7 @@ public sealed class ChangeServer : IAsyncDisposable
     {
         // The empty builder reads no settings from files or the environment, which could open other addresses.
         var builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
+        builder.Configuration.AddInMemoryCollection(Telemetry.Variables);
         builder.WebHost.UseKestrelCore();
         SharedPort.Listen(builder.WebHost, settings);
         AddLogs(builder.Logging, settings.Logs);

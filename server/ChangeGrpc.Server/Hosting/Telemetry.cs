@@ -31,6 +31,12 @@ internal static class Telemetry
 
     public static Counter<long> Tiles { get; } = Meter.CreateCounter<long>("changegrpc.tiles");
 
+    /// <summary>OpenTelemetry's standard settings, such as a collector's headers.</summary>
+    public static IEnumerable<KeyValuePair<string, string?>> Variables =>
+        from name in Environment.GetEnvironmentVariables().Keys.Cast<string>()
+        where name.StartsWith("OTEL_", StringComparison.Ordinal)
+        select KeyValuePair.Create(name, Environment.GetEnvironmentVariable(name));
+
     public static void Export(IServiceCollection services, Uri collector)
     {
         Action<OtlpExporterOptions> To(string signal) => exporter =>
