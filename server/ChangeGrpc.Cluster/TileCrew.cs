@@ -58,8 +58,15 @@ internal sealed class TileCrew(IGrainFactory grains, IClusterMembershipService m
     {
         try
         {
+            // Orleans ignores the hint for a moment after a silo joins, until it has heard which grains that hosts.
             int count = await On(silo).CountLanesAsync();
-            for (int lane = lanes.TryAdd(silo, count) ? 0 : count; lane < count; lane++)
+            for (int attempt = 0; count == 0 && attempt < 20; attempt++)
+            {
+                await Task.Delay(Rest / 10);
+                count = await On(silo).CountLanesAsync();
+            }
+
+            for (int lane = count > 0 && lanes.TryAdd(silo, count) ? 0 : count; lane < count; lane++)
             {
                 free.Writer.TryWrite(silo);
             }
