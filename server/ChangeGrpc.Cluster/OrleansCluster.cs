@@ -50,6 +50,7 @@ public sealed class OrleansCluster(string redis, IPEndPoint listen) : ICluster
             .UseRedisClustering(clustering => clustering.ConfigurationOptions = connection)
             .Configure<EndpointOptions>(
                 ends => (ends.AdvertisedIPAddress, ends.SiloPort, ends.GatewayPort) = (own.Address, own.Port, 0))
+            .AddPlacementDirector<NamedSiloPlacement, NamedSiloDirector>()
             .Configure<ClusterMembershipOptions>(members => members.IAmAliveTablePublishTimeout = SignOfLife)
             .Configure<SiloMessagingOptions>(messages => messages.MaxMessageBodySize = LargestMessage));
 

@@ -2,7 +2,6 @@ using System.Collections.Concurrent;
 using System.Threading.Channels;
 using ChangeGrpc.Server.Workers;
 using Google.Protobuf;
-using Orleans.Runtime.Placement;
 
 namespace ChangeGrpc.Cluster;
 
@@ -41,7 +40,7 @@ internal sealed class TileCrew(IGrainFactory grains, IClusterMembershipService m
             var rest = TimeSpan.Zero;
             try
             {
-                return TileResult.Parser.ParseFrom((await On(silo).RunAsync(order.ToByteArray())).Value);
+                return TileResult.Parser.ParseFrom(await On(silo).RunAsync(order.ToByteArray()));
             }
             catch (Exception failure) when (ClusterBoard.IsOutage(failure))
             {
@@ -58,15 +57,8 @@ internal sealed class TileCrew(IGrainFactory grains, IClusterMembershipService m
     {
         try
         {
-            // Orleans ignores the hint for a moment after a silo joins, until it has heard which grains that hosts.
             int count = await On(silo).CountLanesAsync();
-            for (int attempt = 0; count == 0 && attempt < 20; attempt++)
-            {
-                await Task.Delay(Rest / 10);
-                count = await On(silo).CountLanesAsync();
-            }
-
-            for (int lane = count > 0 && lanes.TryAdd(silo, count) ? 0 : count; lane < count; lane++)
+            for (int lane = lanes.TryAdd(silo, count) ? 0 : count; lane < count; lane++)
             {
                 free.Writer.TryWrite(silo);
             }
@@ -85,9 +77,5 @@ internal sealed class TileCrew(IGrainFactory grains, IClusterMembershipService m
 
     private bool IsActive(SiloAddress silo) => membership.CurrentSnapshot.GetSiloStatus(silo) == SiloStatus.Active;
 
-    private ITileGrain On(SiloAddress silo)
-    {
-        RequestContext.Set(IPlacementDirector.PlacementHintKey, silo);
-        return grains.GetGrain<ITileGrain>(silo.ToParsableString());
-    }
+    private ITileGrain On(SiloAddress silo) => grains.GetGrain<ITileGrain>(silo.ToParsableString());
 }

@@ -7,29 +7,21 @@ namespace ChangeGrpc.Cluster;
 /// <summary>One node's part in every job. Its key is the address of that node.</summary>
 internal interface ITileGrain : IGrainWithStringKey
 {
-    /// <summary>How many tiles to keep it supplied with; 0 if it was put on another node, and has left it.</summary>
+    /// <summary>How many tiles to keep it supplied with.</summary>
     Task<int> CountLanesAsync();
 
     /// <summary>From a TileOrder to a TileResult. A tile that hangs is ended by its own node.</summary>
     [ResponseTimeout("1.00:00:00")]
-    Task<Immutable<byte[]>> RunAsync(byte[] order);
+    Task<byte[]> RunAsync(byte[] order);
 }
 
 [Reentrant]
-internal sealed class TileGrain(TileRunner runner, ILocalSiloDetails node) : Grain, ITileGrain
+[OnNamedSilo]
+internal sealed class TileGrain(TileRunner runner) : Grain, ITileGrain
 {
-    public Task<int> CountLanesAsync()
-    {
-        if (this.GetPrimaryKeyString() != node.SiloAddress.ToParsableString())
-        {
-            DeactivateOnIdle();
-            return Task.FromResult(0);
-        }
+    /// <summary>One for each core to work on, and one on its way.</summary>
+    public Task<int> CountLanesAsync() => Task.FromResult(2 * Environment.ProcessorCount);
 
-        // One for each core to work on, and one on its way.
-        return Task.FromResult(2 * Environment.ProcessorCount);
-    }
-
-    public Task<Immutable<byte[]>> RunAsync(byte[] order) =>
-        Task.Run(async () => (await runner.RunAsync(TileOrder.Parser.ParseFrom(order))).ToByteArray().AsImmutable());
+    public Task<byte[]> RunAsync(byte[] order) =>
+        Task.Run(async () => (await runner.RunAsync(TileOrder.Parser.ParseFrom(order))).ToByteArray());
 }

@@ -12,6 +12,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import numpy as np
+
 import changegrpc
 from bench import CITY, LAUNCHER, Cost, measure
 from changegrpc.core.link import Observer
@@ -185,9 +187,16 @@ def cluster(bench):
         job.delete()
         return Cost((info.ended.ToMilliseconds() - info.accepted.ToMilliseconds()) / 1000)
 
-    def busy(processes):
-        ticks = (Path(f"/proc/{process}/stat").read_text().split(") ")[-1].split()[11:13] for process in processes)
-        return [sum(map(int, pair)) / os.sysconf("SC_CLK_TCK") for pair in ticks]
+    def busy(nodes):
+        """CPU seconds of the servers, of the job's own process, and of those that work tiles, which are niced."""
+        def fields(process):
+            return [*map(int, Path(f"/proc/{process}/stat").read_text().split(") ")[-1].split()[11:17])]
+
+        servers = [fields(node.process.pid) for node in nodes]
+        children = [fields(child) for node in nodes for child in workers(node.process)]
+        job, tiles = (sum(sum(own[:2]) for own in children if (own[5] > 0) == niced) for niced in (False, True))
+        ended = sum(sum(own[2:4]) for own in servers)
+        return np.array([sum(sum(own[:2]) for own in servers), job + ended, tiles]) / os.sysconf("SC_CLK_TCK")
 
     hashes = [hashlib.sha256(path.read_bytes()).hexdigest() for path in bench.pair(*CITY)]
     methods = {"structure": [], "fuzzy": []}
@@ -195,12 +204,11 @@ def cluster(bench):
         (folder := bench.scratch / f"cluster-{count}").mkdir()
         with silos(folder, count, cores=[0, 1]) as nodes, changegrpc.Client(nodes[0].url) as client:
             for method, costs in methods.items():
-                client.start_detect(*bench.pair(2048, 2048), method=method).wait()
-                family = [process for node in nodes for process in (node.process.pid, *workers(node.process))]
-                before = busy(family)
+                timed(client, {"method": method})
+                before = busy(nodes)
                 costs += bench.race(lambda: timed(client, {"method": method}))
-                spent = [f"{(end - start) / bench.repeats:.1f}" for start, end in zip(before, busy(family))]
-                print(f"  {method} on {count}: {costs[-1]}; CPU seconds by process: {' '.join(spent)}")
+                spent = (busy(nodes) - before) / bench.repeats
+                print(f"  {method} on {count}: {costs[-1]}; CPU seconds of servers, job and tiles: {spent.round(1)}")
         shutil.rmtree(folder)
     for method, (one, two) in methods.items():
         bench.report(f"{method}, speed of two over one", one.seconds / two.seconds, "x", at_least=1.7)

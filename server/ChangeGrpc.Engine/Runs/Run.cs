@@ -106,6 +106,7 @@ internal sealed class Run(
             : TileWorkers.Local(task, windows, bench, Threads, cancellation);
         foreach (var (result, device, failure) in tiles)
         {
+            using var held = result as IDisposable;
             if (device is not null)
             {
                 devices.Add(device);

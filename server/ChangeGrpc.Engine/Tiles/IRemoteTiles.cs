@@ -7,5 +7,5 @@ public interface IRemoteTiles
     int Lanes { get; }
 
     /// <summary>What <see cref="TileHost.Run"/> gives for these arguments, wherever it ran.</summary>
-    Task<ReadOnlyMemory<byte>> RunAsync(string taskFile, Rectangle window, CancellationToken cancellation);
+    Task<string> RunAsync(string taskFile, Rectangle window, CancellationToken cancellation);
 }

@@ -5,7 +5,7 @@ namespace ChangeGrpc.Engine.Tiles;
 /// <summary>A task as another process sees it, which does not know the type of its result.</summary>
 internal interface ITileTask
 {
-    byte[] RunAndEncode(Rectangle window, Workbench bench);
+    void RunInto(string path, Rectangle window, Workbench bench);
 }
 
 /// <summary>The work of a pass on one window.</summary>
@@ -17,12 +17,12 @@ internal interface ITileTask<out TResult> : ITileTask
 {
     TResult Run(Rectangle window, SourceReader reader);
 
-    byte[] ITileTask.RunAndEncode(Rectangle window, Workbench bench)
+    void ITileTask.RunInto(string path, Rectangle window, Workbench bench)
     {
         var worked = bench.Run(this, window);
         using (worked.Result as IDisposable)
         {
-            return TileCodec.Encode(worked);
+            TileCodec.Write(path, worked);
         }
     }
 }

@@ -1,4 +1,3 @@
-using System.Buffers.Binary;
 using System.Runtime.InteropServices;
 using System.Text.Json;
 using System.Text.Json.Serialization;
@@ -9,8 +8,8 @@ using Google.Protobuf;
 
 namespace ChangeGrpc.Engine.Tiles;
 
-/// <summary>Turns tasks and their results into bytes, to the last bit, for processes of the same version.</summary>
-/// <remarks>The bytes are the length of some JSON, the JSON, and then the pixels of its planes as they are.</remarks>
+/// <summary>Keeps tasks and their results in files, to the last bit, for processes of the same version.</summary>
+/// <remarks>A file is the length of some JSON, the JSON, and then the pixels of its planes as they are.</remarks>
 internal static class TileCodec
 {
     private static readonly JsonSerializerOptions Options = new()
@@ -29,40 +28,30 @@ internal static class TileCodec
         },
     };
 
-    /// <summary>The planes that the JSON being written has named so far.</summary>
+    /// <summary>Writes each of the planes that the JSON being written has named so far.</summary>
     [ThreadStatic]
-    private static List<(int Length, Action<Memory<byte>> CopyTo)>? attached;
+    private static Action<Stream>? attached;
 
-    /// <summary>The pixels that the JSON being read has not taken yet.</summary>
+    /// <summary>Stands at the pixels that the JSON being read has not taken yet.</summary>
     [ThreadStatic]
-    private static ReadOnlyMemory<byte> pixels;
+    private static Stream? pixels;
 
-    public static byte[] Encode<T>(T value)
+    public static void Write<T>(string path, T value)
     {
-        var planes = attached = [];
-        byte[] json = JsonSerializer.SerializeToUtf8Bytes(value, Options);
         attached = null;
-
-        int at = sizeof(int) + json.Length;
-        byte[] bytes = GC.AllocateUninitializedArray<byte>(at + planes.Sum(plane => plane.Length));
-        BinaryPrimitives.WriteInt32LittleEndian(bytes, json.Length);
-        json.CopyTo(bytes, sizeof(int));
-        foreach (var (length, copyTo) in planes)
-        {
-            copyTo(bytes.AsMemory(at, length));
-            at += length;
-        }
-
-        return bytes;
+        byte[] json = JsonSerializer.SerializeToUtf8Bytes(value, Options);
+        using var file = new BinaryWriter(File.Create(path));
+        file.Write(json.Length);
+        file.Write(json);
+        attached?.Invoke(file.BaseStream);
+        attached = null;
     }
 
-    public static T Decode<T>(ReadOnlyMemory<byte> bytes)
+    public static T Read<T>(string path, FileOptions options = FileOptions.None)
     {
-        int end = sizeof(int) + BinaryPrimitives.ReadInt32LittleEndian(bytes.Span);
-        pixels = bytes[end..];
-        var value = JsonSerializer.Deserialize<T>(bytes.Span[sizeof(int)..end], Options)!;
-        pixels = default;
-        return value;
+        using var file = new BinaryReader(
+            pixels = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read, 4096, options));
+        return JsonSerializer.Deserialize<T>(file.ReadBytes(file.ReadInt32()), Options)!;
     }
 
     /// <summary>Lets any of the engine's own tasks, and nothing else, stand where a task's interface does.</summary>
@@ -99,17 +88,14 @@ internal static class TileCodec
         public override Plane<T> Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)
         {
             var plane = new Plane<T>(JsonSerializer.Deserialize<Rectangle>(ref reader, options));
-            var target = MemoryMarshal.AsBytes(plane.Span);
-            pixels.Span[..target.Length].CopyTo(target);
-            pixels = pixels[target.Length..];
+            pixels!.ReadExactly(MemoryMarshal.AsBytes(plane.Span));
             return plane;
         }
 
         public override void Write(Utf8JsonWriter writer, Plane<T> value, JsonSerializerOptions options)
         {
             JsonSerializer.Serialize(writer, value.Window, options);
-            int length = MemoryMarshal.AsBytes(value.Span).Length;
-            attached!.Add((length, target => MemoryMarshal.AsBytes(value.Span).CopyTo(target.Span)));
+            attached += file => file.Write(MemoryMarshal.AsBytes(value.Span));
         }
     }
 }

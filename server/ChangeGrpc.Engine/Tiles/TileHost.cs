@@ -11,18 +11,21 @@ public sealed class TileHost : IDisposable
 
     private readonly List<(string File, ITileTask Task, Workbench Bench)> recent = [];
 
-    /// <summary>The encoded result of the task in a file.</summary>
-    public byte[] Run(string taskFile, Rectangle window)
+    /// <summary>Runs the task in a file, and gives the new file beside it that holds the result.</summary>
+    /// <remarks>So pixels go by the file system, and the servers in between pass only names.</remarks>
+    public string Run(string taskFile, Rectangle window)
     {
         if (!recent.Exists(known => known.File == taskFile))
         {
             Forget(keep: Remembered - 1);
-            var (device, read) = TileCodec.Decode<(Device, ITileTask)>(File.ReadAllBytes(taskFile));
+            var (device, read) = TileCodec.Read<(Device, ITileTask)>(taskFile);
             recent.Add((taskFile, read, new Workbench(Devices.Open(device))));
         }
 
         var (_, task, bench) = recent.Find(known => known.File == taskFile);
-        return task.RunAndEncode(window, bench);
+        string result = Path.ChangeExtension(taskFile, $"{Guid.NewGuid():N}.tile");
+        task.RunInto(result, window, bench);
+        return result;
     }
 
     /// <summary>Closes the files of all but the newest tasks.</summary>

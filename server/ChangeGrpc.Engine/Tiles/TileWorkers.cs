@@ -31,23 +31,23 @@ internal static class TileWorkers
         string taskFile,
         CancellationToken cancellation)
     {
-        File.WriteAllBytes(taskFile, TileCodec.Encode<(Device, ITileTask)>((device, task)));
+        TileCodec.Write<(Device, ITileTask)>(taskFile, (device, task));
+
+        // Results wait in their files, so many nodes take no more of this one's memory than few.
         return InOrder(
-            async (window, stop) => TileCodec.Decode<Worked<TResult>>(await remote.RunAsync(taskFile, window, stop)),
-            windows,
-            lead: 3 * remote.Lanes,
-            cancellation);
+                (window, stop) => remote.RunAsync(taskFile, window, stop), windows, 3 * remote.Lanes, cancellation)
+            .Select(file => TileCodec.Read<Worked<TResult>>(file, FileOptions.DeleteOnClose));
     }
 
-    private static IEnumerable<Worked<TResult>> InOrder<TResult>(
-        Func<Rectangle, CancellationToken, Task<Worked<TResult>>> start,
+    private static IEnumerable<T> InOrder<T>(
+        Func<Rectangle, CancellationToken, Task<T>> start,
         IEnumerable<Rectangle> windows,
         int lead,
         CancellationToken cancellation)
     {
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         using var remaining = windows.GetEnumerator();
-        Queue<Task<Worked<TResult>>> ahead = [];
+        Queue<Task<T>> ahead = [];
         try
         {
             while (true)
@@ -64,11 +64,7 @@ internal static class TileWorkers
 
                 // Asking for the result at once could run the task on this thread, as one worker too many.
                 Task.WaitAny([next], CancellationToken.None);
-                var worked = next.GetAwaiter().GetResult();
-                using (worked.Result as IDisposable)
-                {
-                    yield return worked;
-                }
+                yield return next.GetAwaiter().GetResult();
             }
         }
         finally

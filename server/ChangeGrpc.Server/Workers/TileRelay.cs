@@ -12,7 +12,7 @@ internal sealed class TileRelay(Action<Report> send) : IRemoteTiles
 
     public int Lanes { get; set; }
 
-    public async Task<ReadOnlyMemory<byte>> RunAsync(string taskFile, Rectangle window, CancellationToken cancellation)
+    public async Task<string> RunAsync(string taskFile, Rectangle window, CancellationToken cancellation)
     {
         var order = new TileOrder { Id = Interlocked.Increment(ref lastId), Task = taskFile };
         (order.X, order.Y, order.Width, order.Height) = (window.X, window.Y, window.Width, window.Height);
@@ -22,7 +22,7 @@ internal sealed class TileRelay(Action<Report> send) : IRemoteTiles
             send(new Report { Tile = order });
             var result = await answer.Task.WaitAsync(cancellation);
             Statuses.ThrowIfFailed(result.Outcome.Failure);
-            return result.Value.Memory;
+            return result.File;
         }
         finally
         {

@@ -100,8 +100,7 @@ public sealed class WorkerLoop : IDisposable
         var window = new Rectangle(tile.X, tile.Y, tile.Width, tile.Height);
         lock (tiles)
         {
-            result.Outcome =
-                Attempt(() => result.Value = UnsafeByteOperations.UnsafeWrap(tiles.Run(tile.Task, window)));
+            result.Outcome = Attempt(() => result.File = tiles.Run(tile.Task, window));
         }
 
         return result;

@@ -58,10 +58,10 @@ public sealed class RemoteTileTests : IRemoteTiles, IDisposable
         Assert.Equal(Workspace.Contents(folder["here"]), Workspace.Contents(folder["there"]));
     }
 
-    public Task<ReadOnlyMemory<byte>> RunAsync(string taskFile, Rectangle window, CancellationToken cancellation)
+    public Task<string> RunAsync(string taskFile, Rectangle window, CancellationToken cancellation)
     {
         tiles++;
-        return Task.FromResult<ReadOnlyMemory<byte>>(host.Run(taskFile, window));
+        return Task.FromResult(host.Run(taskFile, window));
     }
 
     public void Dispose()
