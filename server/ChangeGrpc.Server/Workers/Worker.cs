@@ -66,22 +66,8 @@ internal sealed class Worker : IDisposable
 
     public bool IsAlive => !pipe.Incoming.Completion.IsCompleted;
 
-    /// <summary>The bytes of memory that it holds.</summary>
-    public long Memory
-    {
-        get
-        {
-            try
-            {
-                process?.Refresh();
-                return process?.WorkingSet64 ?? 0;
-            }
-            catch (InvalidOperationException)
-            {
-                return 0;
-            }
-        }
-    }
+    /// <summary>The bytes of memory that it held when last inspected. Asking costs more than a small tile.</summary>
+    public long Memory { get; private set; }
 
     public void Send(Order order)
     {
@@ -143,12 +129,26 @@ internal sealed class Worker : IDisposable
                 $"The job got no further in {settings.JobTimeout.TotalSeconds:0} s. One of its files may be damaged.");
         }
 
+        Measure();
         if (Memory > settings.Memory)
         {
             throw Lost(
                 StatusCode.ResourceExhausted,
                 $"The job needs more than the server's {Statuses.Bytes(settings.Memory)} of memory. "
                 + "Try a smaller tile size, or fewer threads.");
+        }
+    }
+
+    private void Measure()
+    {
+        try
+        {
+            process?.Refresh();
+            Memory = process?.WorkingSet64 ?? 0;
+        }
+        catch (InvalidOperationException)
+        {
+            // It has ended, which its pipe tells.
         }
     }
 
