@@ -85,6 +85,7 @@ internal static class SceneSample
         return valid;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static List<T> Under<T>(uint limit, List<uint> lots, List<T> values)
     {
         List<T> under = new(values.Count);

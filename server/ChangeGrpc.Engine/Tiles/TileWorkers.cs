@@ -35,7 +35,7 @@ internal static class TileWorkers
 
         // Results wait in their files, so many nodes take no more of this one's memory than few.
         return InOrder(
-                (window, stop) => remote.RunAsync(taskFile, window, stop), windows, 3 * remote.Lanes, cancellation)
+                (window, stop) => remote.RunAsync(taskFile, window, stop), windows, 6 * remote.Lanes, cancellation)
             .Select(file => TileCodec.Read<Worked<TResult>>(file, FileOptions.DeleteOnClose));
     }
 
