@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Diagnostics;
 using ChangeGrpc.Engine;
 using ChangeGrpc.Engine.Runs;
@@ -18,8 +19,7 @@ public sealed class WorkerLoop : IDisposable
 
     private readonly MessagePipe<Order, Report> pipe;
     private readonly TileRelay relay;
-    private readonly TileHost tiles = new();
-    private readonly Timer tidying;
+    private readonly BlockingCollection<TileOrder> tiles = [];
     private CancellationTokenSource cancellation = new();
     private long pulsedAt;
 
@@ -27,13 +27,7 @@ public sealed class WorkerLoop : IDisposable
     {
         pipe = new(orders, reports);
         relay = new TileRelay(pipe.Send);
-        tidying = new Timer(_ =>
-        {
-            lock (tiles)
-            {
-                tiles.Forget();
-            }
-        });
+        new Thread(WorkTiles) { IsBackground = true }.Start();
     }
 
     /// <summary>Works until the orders end. Work in hand is then cancelled, but not waited for.</summary>
@@ -49,7 +43,7 @@ public sealed class WorkerLoop : IDisposable
     public void Dispose()
     {
         cancellation.Cancel();
-        tidying.Dispose();
+        tiles.CompleteAdding();
         pipe.Dispose();
     }
 
@@ -68,8 +62,7 @@ public sealed class WorkerLoop : IDisposable
                 cancellation.Cancel();
                 break;
             case Order.KindOneofCase.Tile:
-                tidying.Change(Idle, Idle);
-                _ = Task.Run(() => pipe.Send(new Report { Result = RunTile(order.Tile) }));
+                tiles.Add(order.Tile);
                 break;
             default:
                 relay.Complete(order.Result);
@@ -94,16 +87,23 @@ public sealed class WorkerLoop : IDisposable
         Tell(Operations.Execute(request, outputs, Tell, host, stop));
     }
 
-    private TileResult RunTile(TileOrder tile)
+    /// <summary>Always on one thread, as each thread keeps pools of memory of its own.</summary>
+    private void WorkTiles()
     {
-        var result = new TileResult { Id = tile.Id };
-        var window = new Rectangle(tile.X, tile.Y, tile.Width, tile.Height);
-        lock (tiles)
+        using var host = new TileHost();
+        while (!tiles.IsCompleted)
         {
-            result.Outcome = Attempt(() => result.File = tiles.Run(tile.Task, window));
-        }
+            if (!tiles.TryTake(out var tile, Idle))
+            {
+                host.Forget();
+                continue;
+            }
 
-        return result;
+            var result = new TileResult { Id = tile.Id };
+            var window = new Rectangle(tile.X, tile.Y, tile.Width, tile.Height);
+            result.Outcome = Attempt(() => result.File = host.Run(tile.Task, window));
+            pipe.Send(new Report { Result = result });
+        }
     }
 
     private void Pulse()
