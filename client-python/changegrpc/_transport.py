@@ -60,7 +60,7 @@ class GrpcTransport:
 
         def requests() -> Iterator[Any]:
             try:
-                yield from (_message("UploadRequest")(chunk=chunk) for chunk in chunks)
+                yield from (_message("UploadRequest")(chunk=piece) for chunk in chunks for piece in _pieces(chunk))
             except Exception as failure:
                 raised.append(failure)
 
@@ -89,3 +89,9 @@ def _message(name: str) -> Any:
 
 def _plain(failure: Any) -> ChangeGrpcError:
     return from_status(failure.code().value[0], failure.details())
+
+
+def _pieces(chunk: Fields, size: int = 1 << 16) -> Iterator[Fields]:
+    """In a stream, messages that are small enough for both ends to reuse their memory go twice as fast."""
+    for start in range(0, max(1, len(chunk["data"])), size):
+        yield {**chunk, "offset": chunk.get("offset", 0) + start, "data": chunk["data"][start:start + size]}

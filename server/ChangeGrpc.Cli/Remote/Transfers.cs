@@ -8,7 +8,8 @@ namespace ChangeGrpc.Cli.Remote;
 /// <summary>Uploads and downloads, each going on from where a broken connection left it.</summary>
 internal sealed class Transfers(ChannelBase channel, Action<IMessage> observer, CancellationToken cancellation)
 {
-    private const int ChunkSize = 1 << 20;
+    /// <summary>Under the size of a large object, which would cost the server a full collection.</summary>
+    private const int ChunkSize = 1 << 16;
 
     private readonly FileService.FileServiceClient service = new(channel);
 

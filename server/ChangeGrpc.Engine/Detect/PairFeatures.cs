@@ -42,14 +42,6 @@ internal sealed record PairFeatures(StructureScore Structure, IReadOnlyList<ITex
         var wider = Rectangle.Inflate(window, Margin, Margin);
         int halo = Math.Max(Textures.Max(texture => texture.Halo), StructuralChange.Halo - Margin);
         using var dates = Survey.Read(wider, halo, reader);
-        using var feature = new Plane<float>(window);
-        Plane<float> Kept(Plane<float> plane)
-        {
-            plane.CopyTo(feature);
-            Nodata.Copy(dates.Before[0], feature);
-            return feature;
-        }
-
         foreach (var texture in Textures)
         {
             using var length = new Plane<float>(wider, 0);
@@ -58,16 +50,16 @@ internal sealed record PairFeatures(StructureScore Structure, IReadOnlyList<ITex
             {
                 using var change = Arithmetic.Difference(before, after);
                 Arithmetic.AddSquares(length.Span, change.Span);
-                yield return Kept(before);
-                yield return Kept(after);
-                yield return Kept(change);
+                yield return before;
+                yield return after;
+                yield return change;
             }
 
             Arithmetic.Root(length.Span);
             Nodata.Copy(dates.Before[0], length);
             foreach (var smooth in Smoothing.Octaves(length, Octaves).Where((_, octave) => octave is 0 or Octaves - 1))
             {
-                yield return Kept(smooth);
+                yield return smooth;
             }
         }
 

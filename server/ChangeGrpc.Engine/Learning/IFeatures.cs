@@ -19,7 +19,9 @@ internal interface IFeatures
     /// <summary>Each feature's name, with the texture or file that its importance counts for.</summary>
     IReadOnlyList<(string Group, string Name)> Names { get; }
 
-    /// <summary>The features of a window, NaN at nodata, each valid until the next is asked for.</summary>
+    /// <summary>
+    /// Planes that cover a window, each valid until the next is asked for. The last is NaN at nodata.
+    /// </summary>
     IEnumerable<Plane<float>> Compute(Rectangle window, SourceReader reader);
 }
 
@@ -39,7 +41,7 @@ internal sealed class FeatureLevels : IDisposable
                 feature.CopyTo(Last);
             }
 
-            Planes.Add(scale.Bytes(feature));
+            Planes.Add(scale.Bytes(feature, window));
         }
     }
 

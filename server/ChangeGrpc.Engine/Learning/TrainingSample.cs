@@ -116,7 +116,7 @@ internal static class TrainingSample
                 }
             }
 
-            return pixels.FindAll(pixel => !float.IsNaN(pixel.Features[0]));
+            return pixels.FindAll(pixel => !float.IsNaN(pixel.Features[^1]));
         }
     }
 }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace ChangeGrpc.Imaging.Planes;
 
@@ -21,24 +22,46 @@ internal static class Narrowing
         }
     }
 
+    public static void ToBytes(ReadOnlySpan<float> values, Span<byte> result) =>
+        ToBytes(default(Identity), values, result);
+
+    /// <summary>A function of each value, in the same pass.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void ToBytes(ReadOnlySpan<float> values, Span<byte> result)
+    public static void ToBytes<TOperator>(TOperator function, ReadOnlySpan<float> values, Span<byte> result)
+        where TOperator : struct, IPixelOperator
     {
-        int at = 0;
-        for (; at <= result.Length - Vector<byte>.Count; at += Vector<byte>.Count)
+        if (result.Length < Vector<byte>.Count)
         {
-            Vector.AsVectorByte(Vector.Narrow(Shorts(values[at..]), Shorts(values[(at + Vector<short>.Count)..])))
-                .CopyTo(result[at..]);
+            Span<float> padded = stackalloc float[Vector<byte>.Count];
+            Span<byte> bytes = stackalloc byte[Vector<byte>.Count];
+            values[..result.Length].CopyTo(padded);
+            ToBytes(function, padded, bytes);
+            bytes[..result.Length].CopyTo(result);
+            return;
         }
 
-        for (; at < result.Length; at++)
+        for (int next = 0; next < result.Length; next += Vector<byte>.Count)
         {
-            result[at] = (byte)(int)values[at];
+            int at = Math.Min(next, result.Length - Vector<byte>.Count);
+            var four = MemoryMarshal.Cast<float, Vector<float>>(values.Slice(at, Vector<byte>.Count));
+            var low = Vector.Narrow(Whole(function, four[0]), Whole(function, four[1]));
+            var high = Vector.Narrow(Whole(function, four[2]), Whole(function, four[3]));
+            Vector.AsVectorByte(Vector.Narrow(low, high)).CopyTo(result[at..]);
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<int> Whole<TOperator>(TOperator function, Vector<float> values)
+        where TOperator : struct, IPixelOperator =>
+        Vector.ConvertToInt32Native(function.Invoke(values, values, values));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<short> Shorts(ReadOnlySpan<float> values) => Vector.Narrow(
         Vector.ConvertToInt32Native(new Vector<float>(values)),
         Vector.ConvertToInt32Native(new Vector<float>(values[Vector<float>.Count..])));
+
+    private readonly struct Identity : IPixelOperator
+    {
+        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) => a;
+    }
 }

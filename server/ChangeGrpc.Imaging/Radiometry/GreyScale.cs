@@ -38,12 +38,18 @@ public readonly record struct GreyScale(double Low, double High)
         Pixelwise.Map(new Rounding((float)Low, (float)(1 / Step)), values, levels);
 
     /// <summary>The nearest grey level of each pixel, and any at nodata.</summary>
-    public Plane<byte> Bytes(Plane<float> plane)
+    public Plane<byte> Bytes(Plane<float> plane) => Bytes(plane, plane.Window);
+
+    /// <summary>The same over a window inside the plane.</summary>
+    public Plane<byte> Bytes(Plane<float> plane, Rectangle window)
     {
-        using var rounded = new Plane<float>(plane.Window);
-        var levels = new Plane<byte>(plane.Window);
-        Quantize(plane.Span, rounded.Span);
-        Narrowing.ToBytes(rounded.Span, levels.Span);
+        var rounding = new Rounding((float)Low, (float)(1 / Step));
+        var levels = new Plane<byte>(window);
+        for (int y = window.Top; y < window.Bottom; y++)
+        {
+            Narrowing.ToBytes(rounding, plane.Row(y, window), levels.Row(y));
+        }
+
         return levels;
     }
 
