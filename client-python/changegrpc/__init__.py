@@ -6,7 +6,8 @@
 """
 from ._base import Result
 from ._operations import Operations
-from .core.errors import AccessDenied, Cancelled, ChangeGrpcError, InvalidInput, LimitReached, NotFound, ServerUnavailable
+from .core.errors import (
+    AccessDenied, Cancelled, ChangeGrpcError, InvalidInput, LimitReached, NotFound, ServerUnavailable)
 from .core.job import Job
 from .core.schema import VERSION
 

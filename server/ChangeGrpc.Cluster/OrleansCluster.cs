@@ -25,8 +25,8 @@ public sealed class OrleansCluster(string redis, IPEndPoint listen) : ICluster
     private const int LargestMessage = 1 << 30;
 
     /// <summary>
-    /// Three of these pass before a last silo may declare the others dead, or a new one ignores those of a cluster that
-    /// was killed. Orleans' own 30 s would make that a minute and a half.
+    /// Three of these pass before a last silo may declare the others dead, or a new one ignores those of a killed
+    /// cluster. Orleans' own 30 s would make that a minute and a half.
     /// </summary>
     private static readonly TimeSpan SignOfLife = TimeSpan.FromSeconds(5);
 

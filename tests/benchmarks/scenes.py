@@ -30,8 +30,9 @@ def growth(bench):
 def trained(bench):
     """detect with training beside detect without, on 7,500 x 8,000 px"""
     pair = bench.pair(*CITY)
-    ours, plain = bench.race(bench.ours("detect", *pair, "--training", labels(bench)), bench.ours("detect", *pair))
-    print(f"  trained {ours}; untrained {plain}")
+    options = ("--training", labels(bench)), (), ("--method", "fuzzy")
+    ours, plain, fuzzy = bench.race(*(bench.ours("detect", *pair, *words) for words in options))
+    print(f"  trained {ours}; untrained {plain}; untrained on the same textures {fuzzy}")
     bench.report("time over the untrained", ours.seconds / plain.seconds, "x", at_most=2.5)
     bench.report("memory", ours.megabytes, " MB", at_most=2000)
 

@@ -8,7 +8,7 @@ from osgeo import gdal, ogr, osr
 from scipy import ndimage
 from skimage.filters import threshold_otsu
 
-from product import SQUARE, UTM, Result, crs, dates, ground, launch, run, save, truth
+from product import SQUARE, UTM, Result, crs, dates, ground, launch, save, truth
 
 
 def test_the_map_is_the_changed_square(clean):
@@ -59,7 +59,8 @@ def test_maps_are_tiled_and_compressed_with_true_overviews(tmp_path, succeed):
 def test_polygons_are_the_connected_regions(tmp_path, succeed):
     random = np.random.default_rng(1)
     result = succeed("detect", save(tmp_path / "a.tif", ground()), save(tmp_path / "b.tif", (
-        ground() + random.integers(0, 40, (192, 224))).astype(np.uint8)), "--method", "cva", "--threshold", 0.5, "--tile-size", 50)
+        ground() + random.integers(0, 40, (192, 224))).astype(np.uint8)),
+        "--method", "cva", "--threshold", 0.5, "--tile-size", 50)
     labels, count = ndimage.label(result["change.tif"])
     polygons, intensity = result.polygons("changes.gpkg"), result["intensity.tif"]
 

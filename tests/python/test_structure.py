@@ -123,8 +123,9 @@ def test_more_sensitivity_only_adds_change_and_that_is_less_sure(succeed, farmla
 def test_a_hot_spots_confidence_is_that_of_its_changed_pixels(clean):
     [(_, fields)] = clean.polygons("hotspots.gpkg")
     mean = clean["intensity.tif"][clean["change.tif"] == 1].mean()
+    cut = clean.figures["fusion"]["threshold"]
 
-    assert fields["confidence"] == pytest.approx(1 / (1 + (clean.figures["fusion"]["threshold"] / mean) ** 3), abs=1e-3)
+    assert fields["confidence"] == pytest.approx(1 / (1 + (cut / mean) ** 3), abs=1e-3)
 
 
 @pytest.mark.parametrize("tile", [16, 512])
