@@ -102,6 +102,9 @@ def kills(bench):
                 with contextlib.suppress(changegrpc.ServerUnavailable):
                     path.write_bytes(own.randbytes(own.randrange(1, 6_000_000)))
                     uploads.append(send(client._transport, path, "noise", Observer())["sha256"])
+                    if number == 0:
+                        time.sleep(0.3)
+                        continue
                     operation, values, expected = own.choice(requests)
                     job = client.start(operation, values)
                     jobs.append((job.id, expected))
@@ -114,12 +117,12 @@ def kills(bench):
         pieces = client._transport.stream("FileService/Download", {"sha256": sha256})
         return hashlib.sha256(b"".join(piece.data for piece in pieces)).hexdigest() == sha256
 
-    with ThreadPoolExecutor(3) as clients:
+    with ThreadPoolExecutor(4) as clients:
         for _ in range(20):
             with serving(data, port=port) as (server, url):
                 if not port:
-                    port, working = urlsplit(url).port, [clients.submit(work, number) for number in range(3)]
-                time.sleep(lots.uniform(0.1, 6))
+                    port, working = urlsplit(url).port, [clients.submit(work, number) for number in range(4)]
+                time.sleep(lots.uniform(0.1, 8))
                 server.kill()
         with serving(data, port=port), changegrpc.Client(url) as client:
             stop.set()
@@ -195,8 +198,9 @@ def cluster(bench):
         servers = [fields(node.process.pid) for node in nodes]
         children = [fields(child) for node in nodes for child in workers(node.process)]
         job, tiles = (sum(sum(own[:2]) for own in children if (own[5] > 0) == niced) for niced in (False, True))
+        # A worker of tiles is replaced once it holds much memory.
         ended = sum(sum(own[2:4]) for own in servers)
-        return np.array([sum(sum(own[:2]) for own in servers), job + ended, tiles]) / os.sysconf("SC_CLK_TCK")
+        return np.array([sum(sum(own[:2]) for own in servers), job, tiles + ended]) / os.sysconf("SC_CLK_TCK")
 
     hashes = [hashlib.sha256(path.read_bytes()).hexdigest() for path in bench.pair(*CITY)]
     methods = {"structure": [], "fuzzy": []}

@@ -121,8 +121,9 @@ def mbi(bench):
 
     def equations():
         for line in lines:
-            hats = [image - reconstruction(ndimage.grey_erosion(image, footprint=line(length)), image)
-                    for length in range(3, 54, 5)]
+            # A diagonal of even length misses its own centre.
+            eroded = (ndimage.grey_erosion(image, footprint=line(length)) for length in range(3, 54, 5))
+            hats = [image - reconstruction(np.minimum(seed, image), image) for seed in eroded]
             np.abs(np.diff(hats, axis=0)).sum(axis=0)
 
     compare(bench, "scikit-image", kernel(bench, "mbi", image), timed(equations), at_least=20)
