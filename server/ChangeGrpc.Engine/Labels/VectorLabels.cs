@@ -143,8 +143,10 @@ internal sealed class VectorLabels(DataFile file, RasterGrid grid, Run run)
         {
             throw new InvalidInputException(
                 Reasons.NoOverlap,
-                $"None of the {total} features of '{file.Name}' can be used ({account}). "
-                + "Check its coordinate system and its class field.");
+                total == 0
+                    ? $"'{file.Name}' holds no features."
+                    : $"None of the {total} features of '{file.Name}' can be used ({account}). "
+                        + "Check its coordinate system and its class field.");
         }
 
         if (dropped.Length > 0)
