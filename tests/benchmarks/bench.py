@@ -27,16 +27,15 @@ class Cost:
 
 
 def measure(*command, **options):
-    """The wall time and peak memory of a whole process."""
-    with tempfile.TemporaryFile("w+") as log:
+    """The wall time and peak memory of a whole process. A child of this one would count this one's memory too."""
+    with tempfile.NamedTemporaryFile("r") as peak:
         started = time.perf_counter()
-        process = subprocess.Popen(list(map(str, command)), stdout=log, stderr=log, **options)
-        _, status, usage = os.wait4(process.pid, 0)
+        done = subprocess.run(["time", "--format=%M", f"--output={peak.name}", *map(str, command)], text=True,
+                              stdout=subprocess.PIPE, stderr=subprocess.STDOUT, **options)
         seconds = time.perf_counter() - started
-        log.seek(0)
-        if status:
-            raise SystemExit(f"{command[0]} failed:\n{log.read()}")
-        return Cost(seconds, usage.ru_maxrss / 1024, log.read())
+        if done.returncode:
+            raise SystemExit(f"{command[0]} failed:\n{done.stdout}")
+        return Cost(seconds, int(peak.read()) / 1024, done.stdout)
 
 
 class Bench:
