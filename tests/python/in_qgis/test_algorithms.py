@@ -38,7 +38,7 @@ def test_an_untouched_form_asks_for_the_defaults(pair, clean):
     dialog.setParameters({"BEFORE": raster(pair[0], "before.tif"), "AFTER": raster(pair[1], "after.tif")})
     values = dialog.createProcessingParameters()
 
-    assert values["TEXTURES"] == [0, 1, 2, 3]
+    assert values["TEXTURES"] == [] and values["SENSITIVITY"] == 0.5
     assert summary(run("detect", **values)) == clean.summary
 
 
@@ -73,7 +73,8 @@ def test_the_other_operations_run(clean):
 
     assert "1 hot spot" in run("hotspots", CHANGE=change)["HEADLINE"]
     assert Path(run("assess", MAP=change, REFERENCE=change)["MATRIX"]).read_text().startswith("map/reference,0,1")
-    fused = run("fuse", COMPONENTS=[intensity, str(change)], THRESHOLD="1")
+    cut = str(clean.figures["fusion"]["threshold"])
+    fused = run("fuse", COMPONENTS=[intensity, str(change)], THRESHOLD=cut)
     np.testing.assert_array_equal(pixels(fused["CHANGE"]), clean["change.tif"])
 
 
