@@ -21,8 +21,21 @@ internal static class CommandLine
         string[] words, TextWriter output, TextWriter error, CancellationToken cancellation = default)
     {
         // GDAL takes a tenth of a second to load, and so does the rest. A failure shows when it is first needed.
-        _ = Task.Run(GdalLibrary.WarmUp, CancellationToken.None);
+        var warming = Task.Run(GdalLibrary.WarmUp, CancellationToken.None);
+        try
+        {
+            return await InvokeAsync(words, output, error, cancellation);
+        }
+        finally
+        {
+            // Exiting frees the statics of GDAL and PROJ, and a thread that is still in them would crash the process.
+            await warming.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
 
+    private static async Task<int> InvokeAsync(
+        string[] words, TextWriter output, TextWriter error, CancellationToken cancellation)
+    {
         var root = new RootCommand("Tells what changed between two aerial or satellite images.");
         foreach (var command in OperationDeclaration.All.Select(OperationCommand.Create))
         {
