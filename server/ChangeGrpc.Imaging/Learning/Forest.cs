@@ -7,65 +7,94 @@ namespace ChangeGrpc.Imaging.Learning;
 
 /// <summary>A random forest for one class against the rest, which scores whole planes at a time.</summary>
 /// <remarks>
-/// No pixel walks a tree. Each holds the first leaf that it can still reach, and every split in turn moves the pixels
-/// that are at its own first leaf and above its threshold on to its right side. That is two comparisons and no branch
-/// for a whole vector of bytes.
+/// No pixel walks a tree. A vector is a set of pixels, a bit for each, and for every leaf we find the set that ends in
+/// it or in a later one. Each split gives one such set from those of the splits above it, with two logical operations
+/// and no branch. Together the sets spell the number of each pixel's leaf.
 /// </remarks>
 public sealed record Forest(IReadOnlyList<DecisionTree> Trees)
 {
-    /// <summary>Vectors of pixels in flight, so that one's comparison need not wait for another's.</summary>
-    private const int Abreast = 4;
+    private const int MostLeaves = 256;
 
     /// <summary>The mean of the trees' leaves for each pixel.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Plane<float> Score(IReadOnlyList<Plane<byte>> features)
     {
         var scores = new Plane<float>(features[0].Window);
-        int batch = Abreast * Vector<byte>.Count;
-        var levels = new Vector<byte>[features.Count * Abreast];
-        Span<Vector<byte>> leaves = stackalloc Vector<byte>[Abreast];
-        Span<float> totals = stackalloc float[batch];
-        for (int start = 0; start < scores.Span.Length; start += batch)
+        using var levels = new LevelSets(features.Count);
+        using var memory = new AlignedVectors(MostLeaves + 1 + BitSlices.Count);
+        var fromLeaf = memory.Span[BitSlices.Count..];
+        var leaves = memory.Span[..BitSlices.Count];
+        Span<float> totals = stackalloc float[BitSlices.Pixels];
+        (Step[] Steps, float[] Values)[] trees = [.. Trees.Select(tree => (Steps(tree, levels), tree.Leaves))];
+        fromLeaf[0] = Vector<ulong>.AllBitsSet;
+        fromLeaf[MostLeaves] = default;
+        for (int start = 0; start < scores.Span.Length; start += totals.Length)
         {
-            int count = Math.Min(batch, scores.Span.Length - start);
-            for (int feature = 0; feature < features.Count; feature++)
-            {
-                features[feature].Span.Slice(start, count)
-                    .CopyTo(MemoryMarshal.AsBytes(levels.AsSpan(feature * Abreast)));
-            }
-
+            int count = Math.Min(totals.Length, scores.Span.Length - start);
+            levels.Load(features, start, count);
             totals.Clear();
-            for (int tree = 0; tree < Trees.Count; tree++)
+            foreach (var (steps, values) in trees)
             {
-                Descend(Trees[tree].Splits, levels, leaves);
-                AddLeaves(Trees[tree].Leaves, MemoryMarshal.AsBytes(leaves), totals);
+                Descend(steps, levels.Sets, fromLeaf);
+                Number(fromLeaf[..values.Length], leaves);
+                AddLeaves(values, MemoryMarshal.AsBytes(leaves), totals);
             }
 
-            for (int at = 0; at < count; at++)
-            {
-                scores.Span[start + at] = totals[at] / Trees.Count;
-            }
+            Arithmetic.Divide(totals, trees.Length);
+            totals[..count].CopyTo(scores.Span[start..]);
         }
 
         return scores;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Descend(TreeSplit[] splits, Vector<byte>[] levels, Span<Vector<byte>> leaves)
+    /// <summary>A tree's splits from the top down, so that one seldom has to wait for the one before it.</summary>
+    private static Step[] Steps(DecisionTree tree, LevelSets levels)
     {
-        Vector<byte> a = default, b = default, c = default, d = default;
-        foreach (ref readonly var split in splits.AsSpan())
+        var branches = new (int End, int Depth)[MostLeaves];
+        branches[0].End = MostLeaves;
+        var (steps, depths) = (new Step[tree.Splits.Length], new int[tree.Splits.Length]);
+        for (int at = 0; at < steps.Length; at++)
         {
-            var values = levels.AsSpan(split.Feature * Abreast, Abreast);
-            var (threshold, first, right) =
-                (Vector.Create(split.Threshold), Vector.Create(split.FirstLeaf), Vector.Create(split.RightLeaf));
-            a = Vector.ConditionalSelect(Vector.Equals(a, first) & Vector.GreaterThan(values[0], threshold), right, a);
-            b = Vector.ConditionalSelect(Vector.Equals(b, first) & Vector.GreaterThan(values[1], threshold), right, b);
-            c = Vector.ConditionalSelect(Vector.Equals(c, first) & Vector.GreaterThan(values[2], threshold), right, c);
-            d = Vector.ConditionalSelect(Vector.Equals(d, first) & Vector.GreaterThan(values[3], threshold), right, d);
+            var (feature, threshold, first, right) = tree.Splits[at];
+            var (end, depth) = branches[first];
+            (branches[first], branches[right]) = ((right, depth + 1), (end, depth + 1));
+            (steps[at], depths[at]) = (new Step(levels.Above(feature, threshold), first, right, end), depth);
         }
 
-        (leaves[0], leaves[1], leaves[2], leaves[3]) = (a, b, c, d);
+        Array.Sort(depths, steps);
+        return steps;
+    }
+
+    /// <summary>Finds for each leaf the pixels that end in it or in a later one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Descend(Step[] steps, Span<Vector<ulong>> levels, Span<Vector<ulong>> fromLeaf)
+    {
+        ref var sets = ref levels[0];
+        ref var from = ref fromLeaf[0];
+        foreach (ref readonly var step in steps.AsSpan())
+        {
+            AlignedVectors.At(ref from, step.Right) =
+                AlignedVectors.At(ref from, step.End) | (AlignedVectors.At(ref from, step.First) & step.Test.Of(ref sets));
+        }
+    }
+
+    /// <summary>The number of each pixel's leaf, as bytes.</summary>
+    /// <remarks>In counting up to it, a bit flips at every multiple of its own worth.</remarks>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Number(ReadOnlySpan<Vector<ulong>> fromLeaf, Span<Vector<ulong>> leaves)
+    {
+        var flips = Vector<ulong>.Zero;
+        for (int bit = BitSlices.Count - 1; bit >= 0; bit--)
+        {
+            for (int leaf = 1 << bit; leaf < fromLeaf.Length; leaf += 2 << bit)
+            {
+                flips ^= fromLeaf[leaf];
+            }
+
+            leaves[bit] = flips;
+        }
+
+        BitSlices.Transpose(leaves, leaves);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -79,5 +108,14 @@ public sealed record Forest(IReadOnlyList<DecisionTree> Trees)
             quartets[at] += new Vector4(
                 values[(byte)four], values[(byte)(four >> 8)], values[(byte)(four >> 16)], values[four >> 24]);
         }
+    }
+
+    /// <summary>A split, with the first leaf under it, on its right and beyond it as offsets in bytes.</summary>
+    private readonly struct Step(LevelTest test, int first, int right, int end)
+    {
+        public readonly LevelTest Test = test;
+        public readonly ushort First = (ushort)AlignedVectors.Offset(first);
+        public readonly ushort Right = (ushort)AlignedVectors.Offset(right);
+        public readonly ushort End = (ushort)AlignedVectors.Offset(end);
     }
 }
