@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using ChangeGrpc.Engine.Runs;
 using ChangeGrpc.Imaging.Planes;
 
@@ -39,8 +40,8 @@ internal static class SceneSample
             if (lots.Count > MostKept)
             {
                 limit /= 2;
-                kept = [.. kept.Select(values => Under(limit, lots, values))];
-                lots = Under(limit, lots, lots);
+                Array.ForEach(kept, values => Thin(values, lots, limit));
+                Thin(lots, lots, limit);
             }
 
             if (seen >= enough)
@@ -86,18 +87,20 @@ internal static class SceneSample
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static List<T> Under<T>(uint limit, List<uint> lots, List<T> values)
+    private static void Thin<T>(List<T> values, List<uint> lots, uint limit)
     {
-        List<T> under = new(values.Count);
-        for (int i = 0; i < values.Count; i++)
+        var items = CollectionsMarshal.AsSpan(values);
+        var drawn = CollectionsMarshal.AsSpan(lots);
+        int kept = 0;
+        for (int i = 0; i < items.Length; i++)
         {
-            if (lots[i] <= limit)
-            {
-                under.Add(values[i]);
-            }
+            // Half are kept, at random, so a branch would be guessed wrong at every other item.
+            int stays = drawn[i] <= limit ? 1 : 0;
+            items[kept] = items[i];
+            kept += stays;
         }
 
-        return under;
+        CollectionsMarshal.SetCount(values, kept);
     }
 
     /// <summary>A number that is as good as random, and the same for a pixel at every run.</summary>

@@ -50,15 +50,22 @@ public static class EdgeAwareSmoothing
     }
 
     /// <summary>The weight between each pixel and the one an offset further on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Link(BandStack guide, int offset, float contrast, Span<float> links)
     {
-        links.Clear();
-        foreach (var band in guide)
+        const int FitsTheCache = 2048;
+        for (int start = 0; start < links.Length; start += FitsTheCache)
         {
-            Pixelwise.Map(default(SquaredStep), band.Span, band.Span[offset..], links, links);
-        }
+            var part = links[start..Math.Min(start + FitsTheCache, links.Length)];
+            part.Clear();
+            for (int band = 0; band < guide.Count; band++)
+            {
+                var values = guide[band].Span[start..];
+                Pixelwise.Map(default(SquaredStep), values, values[offset..], part, part);
+            }
 
-        Pixelwise.Map(new Weight(1 / (contrast * contrast * guide.Count)), links, links);
+            Pixelwise.Map(new Weight(1 / (contrast * contrast * guide.Count)), part, part);
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

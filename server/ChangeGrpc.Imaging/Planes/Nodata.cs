@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace ChangeGrpc.Imaging.Planes;
 
@@ -30,6 +31,11 @@ public static class Nodata
     /// <summary>Makes a pixel NaN in all the planes if it is in any.</summary>
     public static void Share(IReadOnlyList<Plane<float>> planes)
     {
+        if (planes.Count == 1 || !planes.Any(plane => IsIn(plane.Span)))
+        {
+            return;
+        }
+
         foreach (var plane in planes.Skip(1))
         {
             Copy(plane, planes[0]);
@@ -39,6 +45,18 @@ public static class Nodata
         {
             Copy(planes[0], plane);
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static bool IsIn(ReadOnlySpan<float> values)
+    {
+        var found = Vector.IsNaN(Pixelwise.LoadPart(values[^(values.Length % Vector<float>.Count)..]));
+        foreach (var lanes in MemoryMarshal.Cast<float, Vector<float>>(values))
+        {
+            found |= Vector.IsNaN(lanes);
+        }
+
+        return Vector.AsVectorInt32(found) != Vector<int>.Zero;
     }
 
     private readonly struct Marking(float declared) : IPixelOperator

@@ -33,19 +33,27 @@ internal static class Pixelwise
         ref float second = ref MemoryMarshal.GetReference(b[..result.Length]);
         ref float third = ref MemoryMarshal.GetReference(c[..result.Length]);
         ref float target = ref MemoryMarshal.GetReference(result);
-        int whole = result.Length - result.Length % Vector<float>.Count;
-        for (nuint i = 0; i < (nuint)whole; i += (nuint)Vector<float>.Count)
+        if (result.Length < Vector<float>.Count)
+        {
+            int few = result.Length;
+            StoreFew(function.Invoke(LoadFew(a[..few]), LoadFew(b[..few]), LoadFew(c[..few])), result);
+            return;
+        }
+
+        // The last vector overlaps the one before, and is worked out while its inputs are still untouched.
+        nuint last = (nuint)(result.Length - Vector<float>.Count);
+        var end = function.Invoke(
+            Vector.LoadUnsafe(ref first, last),
+            Vector.LoadUnsafe(ref second, last),
+            Vector.LoadUnsafe(ref third, last));
+        for (nuint i = 0; i < last; i += (nuint)Vector<float>.Count)
         {
             function.Invoke(
                 Vector.LoadUnsafe(ref first, i), Vector.LoadUnsafe(ref second, i), Vector.LoadUnsafe(ref third, i))
                 .StoreUnsafe(ref target, i);
         }
 
-        if (whole < result.Length)
-        {
-            StorePart(
-                function.Invoke(LoadPart(a[whole..]), LoadPart(b[whole..]), LoadPart(c[whole..])), result[whole..]);
-        }
+        end.StoreUnsafe(ref target, last);
     }
 
     /// <summary>The first lanes from <paramref name="values"/>, however few they are; zero in the rest.</summary>

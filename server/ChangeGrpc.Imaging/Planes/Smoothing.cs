@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace ChangeGrpc.Imaging.Planes;
 
@@ -7,20 +8,26 @@ public static class Smoothing
 {
     /// <summary>The smoothed plane, which is a step smaller on every side.</summary>
     /// <param name="step">How far apart the filter's taps are.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Plane<float> Binomial(Plane<float> plane, int step = 1)
     {
-        var inner = Rectangle.Inflate(plane.Window, -step, -step);
-        using var across = new Plane<float>(Rectangle.Inflate(plane.Window, -step, 0));
-        for (int y = plane.Window.Top; y < plane.Window.Bottom; y++)
+        var smooth = new Plane<float>(Rectangle.Inflate(plane.Window, -step, -step));
+
+        // Rows smoothed across take turns in a ring, which stays in the cache as a whole plane would not.
+        int held = 2 * step + 1;
+        using var ring = new Plane<float>(new Rectangle(0, 0, smooth.Width, held));
+        for (int y = 0, top = plane.Window.Top; y < plane.Height; y++)
         {
-            var row = plane.Row(y);
-            Pixelwise.Map(default(Weights), row, row[step..], row[(2 * step)..], across.Row(y));
+            var row = plane.Row(top + y);
+            var across = ring.Row(y % held);
+            Pixelwise.Map(default(Weights), row, row[step..], row[(2 * step)..], across);
+            if (y >= 2 * step)
+            {
+                var target = smooth.Row(top + y - step);
+                Pixelwise.Map(default(Weights), ring.Row((y + 1) % held), ring.Row((y - step) % held), across, target);
+            }
         }
 
-        var smooth = new Plane<float>(inner);
-        var rows = across.Span;
-        int down = step * inner.Width;
-        Pixelwise.Map(default(Weights), rows, rows[down..], rows[(2 * down)..], smooth.Span);
         return smooth;
     }
 

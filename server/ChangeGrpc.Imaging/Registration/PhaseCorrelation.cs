@@ -1,8 +1,7 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using ChangeGrpc.Imaging.Planes;
-using ChangeGrpc.Imaging.Statistics;
 using MathNet.Numerics;
-using MathNet.Numerics.IntegralTransforms;
 
 namespace ChangeGrpc.Imaging.Registration;
 
@@ -21,99 +20,93 @@ public static class PhaseCorrelation
 
     /// <summary>
     /// How far right and down the later view lies from the earlier, and the peak's height from 0 to 1; null if either
-    /// is flat or is mostly nodata. The planes are squares of one size, a power of two.
+    /// is flat or is mostly nodata. The planes are squares of one size, a power of two from 16.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static (double X, double Y, double Strength)? Find(Plane<float> before, Plane<float> after)
     {
         int side = before.Width;
-        if (Tapered(before) is not { } first || Tapered(after) is not { } second)
+        using Plane<float>? first = Tapered(before), second = Tapered(after);
+        if (first is null || second is null)
         {
             return null;
         }
 
         // One transform serves both: the views are its real and its imaginary part.
-        var packed = new Complex32[side * side];
-        for (int at = 0; at < packed.Length; at++)
-        {
-            packed[at] = new Complex32(first[at], second[at]);
-        }
-
-        Transform(packed, side);
+        SquareFourier.Transform(first.Span, second.Span, side);
         float[] weights =
         [
             .. Enumerable.Range(0, side)
             .Select(k => (float)Math.Exp(-2 * Math.Pow(Math.PI * PeakWidth * Math.Min(k, side - k) / side, 2))),
         ];
-        var phases = new Complex32[packed.Length];
-        for (int at = 0; at < packed.Length; at++)
+        using Plane<float> heights = new(before.Window), imaginary = new(before.Window);
+        for (int u = 0, at = 0; u < side; u++)
         {
-            (int u, int v) = Math.DivRem(at, side);
-            var mirrored = packed[(side - u) % side * side + (side - v) % side].Conjugate();
-            var cross = (packed[at] + mirrored) * ((packed[at] - mirrored) * new Complex32(0, -1)).Conjugate();
-            phases[at] = cross * (weights[u] * weights[v] / (MathF.Sqrt(cross.MagnitudeSquared) + 1e-12f));
+            for (int v = 0; v < side; v++, at++)
+            {
+                int opposite = (-u & (side - 1)) * side + (-v & (side - 1));
+                var packed = new Complex(first.Span[at], second.Span[at]);
+                var mirrored = new Complex(first.Span[opposite], -second.Span[opposite]);
+                var cross = (packed + mirrored) * Complex.Conjugate(packed - mirrored) * Complex.ImaginaryOne;
+                double length = Math.Sqrt(cross.Real * cross.Real + cross.Imaginary * cross.Imaginary);
+                var phase = cross * (weights[u] * weights[v] / (length + 1e-12));
+                (heights.Span[at], imaginary.Span[at]) = ((float)phase.Real, (float)phase.Imaginary);
+            }
         }
 
-        Transform(phases, side);
+        SquareFourier.Transform(heights.Span, imaginary.Span, side);
         int peak = 0;
-        for (int at = 1; at < phases.Length; at++)
+        for (int at = 1; at < side * side; at++)
         {
-            peak = phases[at].Real > phases[peak].Real ? at : peak;
+            peak = heights.Span[at] > heights.Span[peak] ? at : peak;
         }
 
         (int row, int column) = Math.DivRem(peak, side);
         double Height(int down, int across) =>
-            Math.Log(Math.Max(1e-6, phases[(row + down + side) % side * side + (column + across + side) % side].Real));
+            Math.Log(Math.Max(1e-6, heights.Span[(row + down + side) % side * side + (column + across + side) % side]));
         double Place(int whole, double less, double more) =>
             (whole + side / 2) % side - side / 2 + (less - more) / Math.Min(
                 -1e-9, 2 * (less + more - 2 * Height(0, 0)));
         return (
             Place(column, Height(0, -1), Height(0, 1)),
             Place(row, Height(-1, 0), Height(1, 0)),
-            phases[peak].Real / Math.Pow(weights.Sum(), 2));
+            heights.Span[peak] / Math.Pow(weights.Sum(), 2));
     }
 
     /// <summary>Standard scores under a Hann window, with zero at nodata.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static float[]? Tapered(Plane<float> view)
+    private static Plane<float>? Tapered(Plane<float> view)
     {
-        float[] values = view.Span.ToArray();
-        float[] valid = Array.FindAll(values, float.IsFinite);
-        double deviation = valid.Length > 0.8 * values.Length ? Covariance.Deviation(valid) : 0;
-        if (!(deviation > 0))
+        var values = view.Span;
+        (int count, double origin, double sum, double squares) = (0, 0, 0, 0);
+        foreach (float value in values)
+        {
+            if (!float.IsNaN(value))
+            {
+                // Sums are taken from the first value, so that a flat view has no deviation at all.
+                origin = count++ == 0 ? value : origin;
+                (sum, squares) = (sum + (value - origin), squares + (value - origin) * (value - origin));
+            }
+        }
+
+        double deviation = Math.Sqrt((squares - sum * sum / count) / count);
+        if (count <= 0.8 * values.Length || !(deviation > 0))
         {
             return null;
         }
 
-        double mean = valid.Average();
+        double mean = origin + sum / count;
         double[] hann = Window.HannPeriodic(view.Width);
-        for (int at = 0; at < values.Length; at++)
+        var tapered = new Plane<float>(view.Window);
+        for (int y = 0, at = 0; y < hann.Length; y++)
         {
-            values[at] = float.IsNaN(values[at])
-                ? 0
-                : (float)((values[at] - mean) / deviation * hann[at / view.Width] * hann[at % view.Width]);
-        }
-
-        return values;
-    }
-
-    /// <summary>The transform in two dimensions: twice, along the rows and then transposed.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Transform(Complex32[] square, int side)
-    {
-        var line = new Complex32[side];
-        for (int pass = 0; pass < 2; pass++)
-        {
-            Complex32[] source = [.. square];
-            for (int row = 0; row < side; row++)
+            double scale = hann[y] / deviation;
+            for (int x = 0; x < hann.Length; x++, at++)
             {
-                Array.Copy(source, row * side, line, 0, side);
-                Fourier.Forward(line, FourierOptions.NoScaling);
-                for (int column = 0; column < side; column++)
-                {
-                    square[column * side + row] = line[column];
-                }
+                tapered.Span[at] = float.IsNaN(values[at]) ? 0 : (float)((values[at] - mean) * scale * hann[x]);
             }
         }
+
+        return tapered;
     }
 }

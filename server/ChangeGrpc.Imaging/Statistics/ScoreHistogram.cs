@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace ChangeGrpc.Imaging.Statistics;
 
 /// <summary>
@@ -20,6 +22,7 @@ public sealed class ScoreHistogram
     public static float Floor(int bin) => BitConverter.Int32BitsToSingle(bin << DroppedBits);
 
     /// <summary>Counts a score, unless it is NaN. One below zero counts as zero.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(float score)
     {
         if (!float.IsNaN(score))
@@ -28,6 +31,7 @@ public sealed class ScoreHistogram
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(ReadOnlySpan<float> scores)
     {
         foreach (float score in scores)
