@@ -76,6 +76,7 @@ def test_a_model_is_refused_for_other_bands_options_and_operations(tmp_path, ref
     (lambda model: model["features"].pop(), "damaged"),
     (lambda model: model["texture_settings"].update(wavelet_levels=99), "damaged"),
     (lambda model: model["forests"][0]["trees"][0]["features"].__setitem__(0, 9999), "not a tree"),
+    (lambda model: (tree := model["forests"][0]["trees"][0]).update(right_leaves=tree["first_leaves"]), "not a tree"),
 ])
 def test_a_damaged_or_later_model_is_refused(tmp_path, refuse, scene, trained, damage, says):
     model = json.loads((trained.folder / "model.json").read_text())

@@ -185,17 +185,15 @@ internal sealed class ModelFile(Model model, string name)
 
     private DecisionTree Restore(ModelTree tree)
     {
-        int splits = tree.Leaves.Count - 1;
-        bool isSound = splits is >= 0 and <= byte.MaxValue
-            && ((int[])[tree.Features.Count, tree.Thresholds.Length, tree.FirstLeaves.Length, tree.RightLeaves.Length])
-                .All(count => count == splits)
+        bool isSound = ((int[])[tree.Thresholds.Length, tree.FirstLeaves.Length, tree.RightLeaves.Length])
+                .All(count => count == tree.Features.Count)
             && tree.Features.All(feature => feature < model.Features.Count)
-            && tree.RightLeaves.All(leaf => leaf <= splits)
             && tree.Leaves.All(leaf => leaf is >= 0 and <= 1);
         TreeSplit Split(uint feature, int at) =>
             new((int)feature, tree.Thresholds[at], tree.FirstLeaves[at], tree.RightLeaves[at]);
-        return isSound
-            ? new DecisionTree([.. tree.Features.Select(Split)], [.. tree.Leaves])
+        var restored = isSound ? new DecisionTree([.. tree.Features.Select(Split)], [.. tree.Leaves]) : null;
+        return restored is not null && restored.IsWhole()
+            ? restored
             : throw Refusal("is damaged: one of its trees is not a tree");
     }
 }

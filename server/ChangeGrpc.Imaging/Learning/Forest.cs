@@ -73,8 +73,8 @@ public sealed record Forest(IReadOnlyList<DecisionTree> Trees)
         ref var from = ref fromLeaf[0];
         foreach (ref readonly var step in steps.AsSpan())
         {
-            AlignedVectors.At(ref from, step.Right) =
-                AlignedVectors.At(ref from, step.End) | (AlignedVectors.At(ref from, step.First) & step.Test.Of(ref sets));
+            var turning = AlignedVectors.At(ref from, step.First) & step.Test.Of(ref sets);
+            AlignedVectors.At(ref from, step.Right) = AlignedVectors.At(ref from, step.End) | turning;
         }
     }
 

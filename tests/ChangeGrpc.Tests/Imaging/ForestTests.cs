@@ -35,6 +35,23 @@ public sealed class ForestTests
         Assert.True(Math.Min(gains[0], gains[7]) > gains[1]);
     }
 
+    [Theory]
+    [InlineData(true, 1)]
+    [InlineData(true, 4, 0, 2, 0, 1, 2, 3)]
+    [InlineData(true, 3, 0, 1, 1, 2)]
+    [InlineData(false, 0)]
+    [InlineData(false, 4, 0, 2, 2, 3, 0, 1)]
+    [InlineData(false, 3, 0, 1, 0, 1)]
+    [InlineData(false, 3, 0, 3, 0, 1)]
+    [InlineData(false, 3, 0, 1)]
+    [InlineData(false, 2, 0, 1, 0, 1)]
+    public void Only_splits_that_part_all_the_leaves_in_order_make_a_tree(bool isWhole, int leaves, params int[] pairs)
+    {
+        TreeSplit[] splits = [.. pairs.Chunk(2).Select(pair => new TreeSplit(0, 0, (byte)pair[0], (byte)pair[1]))];
+
+        Assert.Equal(isWhole, new DecisionTree(splits, new float[leaves]).IsWhole());
+    }
+
     [Fact]
     public void Folds_keep_squares_whole_and_give_each_some_of_a_rare_class()
     {
