@@ -62,8 +62,8 @@ public static class PhaseCorrelation
         }
 
         (int row, int column) = Math.DivRem(peak, side);
-        double Height(int down, int across) =>
-            Math.Log(Math.Max(1e-6, heights.Span[(row + down + side) % side * side + (column + across + side) % side]));
+        double Height(int down, int across) => Math.Log(
+            Math.Max(1e-6, heights.Span[(row + down + side) % side * side + (column + across + side) % side]));
         double Place(int whole, double less, double more) =>
             (whole + side / 2) % side - side / 2 + (less - more) / Math.Min(
                 -1e-9, 2 * (less + more - 2 * Height(0, 0)));
