@@ -15,10 +15,11 @@ namespace ChangeGrpc.Engine.Features;
 /// <summary>Every feature of some textures, NaN at nodata.</summary>
 internal sealed record FeatureTask(RasterSource Image, IReadOnlyList<ITexture> Textures) : ITileTask<BandStack>
 {
+    public int Halo => Textures.Max(texture => texture.Halo);
+
     public BandStack Run(Rectangle window, SourceReader reader)
     {
-        int halo = Textures.Max(texture => texture.Halo);
-        using var image = reader.Read(Image, Rectangle.Inflate(window, halo, halo));
+        using var image = reader.Read(Image, Rectangle.Inflate(window, Halo, Halo));
         return reader.Processor.Stack(Textures, image, window);
     }
 }
@@ -46,7 +47,8 @@ internal static class FeaturesOperation
 
         run.Begin("Computing features", until: 0.99);
         using var stack = RasterWriter.Stack(run, FileName, names, image.Grid, request.Compress);
-        foreach (var tile in run.Tiles(new FeatureTask(image, textures), image.Grid.Size, names.Length))
+        var task = new FeatureTask(image, textures);
+        foreach (var tile in run.Tiles(task, image.Grid.Size, names.Length, task.Halo))
         {
             foreach (var (band, feature) in tile.Index())
             {

@@ -13,7 +13,7 @@ internal static class Staging
     /// <summary>A stack of floats, in a working file or in one of the run's outputs.</summary>
     /// <param name="like">Gives the name for messages, and the names and roles of the bands.</param>
     public static RasterSource Stack(
-        ITileTask<BandStack> task, RasterSource like, Run run, string? output = null, int halo = 0)
+        ITileTask<BandStack> task, RasterSource like, Run run, string? output = null, int? halo = null)
     {
         string path = output is null ? run.Outputs.ScratchPath(".tif") : run.Outputs.PathOf(output);
         var layout = new GeoTiffLayout(like.Grid, PixelType.Real32, like.Names, double.NaN)

@@ -81,13 +81,19 @@ internal sealed class Run(
     /// <param name="planes">
     /// About how many planes a task holds at once; tiles are smaller if they are very many.
     /// </param>
-    /// <param name="halo">How far beyond a tile it looks; tiles are larger if that is far.</param>
+    /// <param name="halo">
+    /// How far beyond a tile it looks. Tiles are larger if that is far, and fit the cache if it is very near.
+    /// </param>
     /// <returns>The results in order. Each is disposed when the next is asked for.</returns>
-    public IEnumerable<TResult> Tiles<TResult>(ITileTask<TResult> task, Size scene, int planes = 1, int halo = 0)
+    public IEnumerable<TResult> Tiles<TResult>(ITileTask<TResult> task, Size scene, int planes = 1, int? halo = null)
     {
-        int size = settings.HasTileSize
-            ? settings.TileSize
-            : planes > 64 ? DefaultTileSize / 2 : halo > 64 ? 2 * DefaultTileSize : DefaultTileSize;
+        int size = (planes, halo) switch
+        {
+            _ when settings.HasTileSize => settings.TileSize,
+            ( > 64, _) or ( >= 8, <= 8) => DefaultTileSize / 2,
+            (_, > 64) => 2 * DefaultTileSize,
+            _ => DefaultTileSize,
+        };
         var tiles = new Tiling(new Rectangle(default, scene), size);
         foreach (var (index, result) in Map(task, tiles.RowByRow()).Index())
         {
