@@ -31,7 +31,9 @@ def test_the_tool_installs_and_detects(tmp_path, pair, clean):
     assert_detects(tmp_path / "tools/changegrpc", tmp_path, pair, clean)
 
 
-def test_a_clone_builds_itself_and_detects(tmp_path, pair, clean):
+def test_a_clone_builds_itself_and_detects(tmp_path, monkeypatch, pair, clean):
+    # Compiling ahead of time is half of the build, and the program of all the other tests has been through it.
+    monkeypatch.setenv("PublishReadyToRun", "false")
     subprocess.run(["git", "clone", "--quiet", "--depth", "1", ROOT.as_uri(), tmp_path / "a clone"], check=True)
 
     assert_detects(tmp_path / "a clone/changegrpc", tmp_path, pair, clean)
