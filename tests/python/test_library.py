@@ -45,6 +45,20 @@ def test_results_stream_and_single_files_can_be_fetched(tmp_path, client, pair, 
     assert (tmp_path / "map.tif").read_bytes() == (clean.folder / "change.tif").read_bytes()
 
 
+def test_an_input_that_goes_with_another_job_before_its_own_starts_is_sent_again(client, large_pair):
+    deleted = []
+
+    def meanwhile(stage, _):
+        if stage == "Uploading large-2.tif" and not deleted:
+            other = client.start_features(large_pair[0], texture="wt2d")
+            other.wait()
+            other.delete()
+            deleted.append(other.id)
+
+    assert client.start_detect(*large_pair, progress=meanwhile).wait().headline
+    assert deleted
+
+
 @pytest.mark.parametrize("options, says", [
     ({"patch": 3}, "from 4 to 4096"), ({"patch": 6.5}, "whole number"), ({"textures": "lace"}, "one of"),
     ({"reference": "nowhere.tif"}, "does not exist"), ({"normalize": "no"}, "True or False"),

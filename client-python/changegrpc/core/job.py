@@ -7,13 +7,15 @@ from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any, Callable, Generic, Optional, TypeVar
 
-from .errors import Cancelled, ChangeGrpcError, ServerUnavailable
+from .errors import Cancelled, ChangeGrpcError, InvalidInput, ServerUnavailable
 from .link import Observer, Outage, Transport
 from .schema import METHODS, Fields, Operation, Parameter
 from .transfers import download, upload
 
 ON_SERVER = "server:"
 """Starts the name of a file under the server's data root."""
+
+RESENDS = 2
 
 Summary = TypeVar("Summary")
 
@@ -49,15 +51,30 @@ class Job(Generic[Summary]):
         given = [(parameter, parameter.items(values[parameter.name]))
                  for parameter in operation.parameters if values.get(parameter.name) is not None]
         request: Fields = {}
+        uploads: list[tuple[Path, str]] = []
+
+        def send(parameter: Parameter, item: Any) -> Fields:
+            if isinstance(item, str) and item.startswith(ON_SERVER) and not Path(item).exists():
+                return {"path": item[len(ON_SERVER):]}
+            uploads.append(prepare(parameter, item))
+            return upload(transport, *uploads[-1], observer)
 
         # Files come last, so that a mistyped option costs no upload.
         for parameter, items in sorted(given, key=lambda entry: entry[0].type == "file"):
-            converted = [_send(transport, parameter, item, prepare, observer) if parameter.type == "file"
-                         else parameter.convert(item) for item in items]
+            converted = [send(parameter, item) if parameter.type == "file" else parameter.convert(item)
+                         for item in items]
             owner = request
             for group in parameter.path[:-1]:
                 owner = owner.setdefault(group, {})
             owner[parameter.name] = converted if parameter.repeated else converted[0]
+
+        # Until a job holds it, an upload can expire or go with another job that is deleted. Not every transport gives
+        # the reason for a refusal, but asking again is cheap: only what the server lacks is sent.
+        for _ in range(RESENDS):
+            with suppress(InvalidInput):
+                return cls(transport, operation, request, observer)
+            for path, name in uploads:
+                upload(transport, path, name, observer)
         return cls(transport, operation, request, observer)
 
     def results(self) -> Iterator[Any]:
@@ -141,9 +158,3 @@ class Job(Generic[Summary]):
         else:
             self.id = event.job_id if kind == "accepted" else self.id
             yield kind, event
-
-
-def _send(transport: Transport, parameter: Parameter, item: Any, prepare: Prepare, observer: Observer) -> Fields:
-    if isinstance(item, str) and item.startswith(ON_SERVER) and not Path(item).exists():
-        return {"path": item[len(ON_SERVER):]}
-    return upload(transport, *prepare(parameter, item), observer)

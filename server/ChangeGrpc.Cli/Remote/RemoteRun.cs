@@ -3,6 +3,7 @@ using ChangeGrpc.Engine.Runs;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;
 using Google.Protobuf;
+using Google.Rpc;
 using Grpc.Core;
 
 namespace ChangeGrpc.Cli.Remote;
@@ -12,6 +13,8 @@ internal sealed class RemoteRun(ChannelBase channel, Action<IMessage> observer, 
 {
     /// <summary>Starts the name of a file that is on the server already.</summary>
     private const string OnServer = "server:";
+
+    private const int Attempts = 3;
 
     private readonly Transfers transfers = new(channel, observer, cancellation);
 
@@ -59,14 +62,24 @@ internal sealed class RemoteRun(ChannelBase channel, Action<IMessage> observer, 
             uploads.Add((file, portable, Task.Run(() => FileHash.Of(portable, cancellation))));
         }
 
-        foreach (var (file, path, hash) in uploads)
+        for (int attempt = 1; ; attempt++)
         {
-            observer(new Progress { Stage = $"Uploading {file.Name}" });
-            file.Sha256 = await hash;
-            await transfers.UploadAsync(path, file.Name, file.Sha256);
-        }
+            foreach (var (file, path, hash) in uploads)
+            {
+                observer(new Progress { Stage = $"Uploading {file.Name}" });
+                file.Sha256 = await hash;
+                await transfers.UploadAsync(path, file.Name, file.Sha256);
+            }
 
-        return await RemoteJob.StartAsync(channel, request, cancellation);
+            try
+            {
+                return await RemoteJob.StartAsync(channel, request, cancellation);
+            }
+            catch (RpcException refusal) when (attempt < Attempts && LacksFile(refusal))
+            {
+                // Until a job holds it, an upload can expire or go with another job that is deleted.
+            }
+        }
     }
 
     /// <summary>Follows a job to its end, and downloads its files.</summary>
@@ -83,4 +96,7 @@ internal sealed class RemoteRun(ChannelBase channel, Action<IMessage> observer, 
         outputs.Commit();
         return summary;
     }
+
+    private static bool LacksFile(RpcException refusal) =>
+        refusal.GetRpcStatus()?.GetDetail<ErrorInfo>()?.Reason == Reasons.FileMissing;
 }

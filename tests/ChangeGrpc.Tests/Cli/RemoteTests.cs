@@ -1,3 +1,8 @@
+using ChangeGrpc.Cli.Remote;
+using ChangeGrpc.Engine.Runs;
+using ChangeGrpc.V1;
+using Google.Protobuf;
+
 namespace ChangeGrpc.Tests.Cli;
 
 public sealed class RemoteTests : ServerTest
@@ -37,6 +42,28 @@ public sealed class RemoteTests : ServerTest
         Assert.Equal((0, ""), (remote.Status, remote.Error));
         Assert.True(link.Breaks >= 6);
         Assert.Equal(Workspace.Contents(Folder["local"]), Workspace.Contents(Folder["remote"]));
+    }
+
+    [Fact]
+    public async Task An_input_that_the_server_drops_before_the_job_starts_is_sent_again()
+    {
+        var (before, after) = Folder.SavePair();
+        var request = new DetectRequest { Before = new() { Path = before }, After = new() { Path = after } };
+        using var outputs = new OutputFolder(Folder["out"], request, overwrite: false);
+        string? dropped = null;
+        void Meanwhile(IMessage news)
+        {
+            if (news is Progress { Stage: "Uploading after.tif" } && dropped is null)
+            {
+                dropped = Assert.Single(Directory.GetFiles(Folder["data/users"], "*", SearchOption.AllDirectories));
+                File.Delete(dropped);
+            }
+        }
+
+        await RemoteRun.ExecuteAsync(Server.Address, request, outputs, Meanwhile, CancellationToken.None);
+
+        Assert.Equal(File.ReadAllBytes(before), File.ReadAllBytes(dropped!));
+        Assert.True(File.Exists(Folder["out/change.tif"]));
     }
 
     [Fact]
