@@ -17,6 +17,7 @@ ROOT = Path(__file__).resolve().parents[2]
 LAUNCHER = ROOT / "changegrpc"
 WARM_HOST = ROOT / "artifacts/bin/WarmHost/release/WarmHost.dll"
 PLUGIN_ZIP = ROOT / "artifacts/packages/changegrpc_qgis.zip"
+RELEASES = sorted(path.parent for path in ROOT.glob("tests/released/*/surface"))
 UTM = (500_000, 2, 0, 5_000_000, 0, -2)
 SLOW = {"textures": "ap,mp,dmp", "tile_size": 16, "reach": 200, "threads": 1}
 """Tiny tiles with a huge halo: a job that lasts many seconds, and that can stop at any moment."""
