@@ -1,19 +1,26 @@
 """Calls over grpcio, with the generated stubs."""
 from __future__ import annotations
 
+import re
 from collections.abc import Generator, Iterable, Iterator
+from http import HTTPStatus
 from typing import Any, Optional
 from urllib.parse import urlsplit
 
 import grpc
 from google.protobuf import symbol_database
 
-from .core.errors import ChangeGrpcError, from_status
+from .core.errors import ChangeGrpcError, ServerUnavailable, from_http_status, from_status
 from .core.link import is_local
 from .core.schema import METHODS, Fields
 from .v1 import change_service_pb2_grpc, file_service_pb2_grpc, job_service_pb2_grpc, server_service_pb2_grpc
 
 CALL_TIMEOUT = 30
+
+# grpcio tells of a proxy's own answer, and of a stream that it broke off, only in the words of a status.
+HTTP_STATUS = re.compile(r"Received http2 header with status: (\d+)")
+NOT_HTTP2 = re.compile(r"Request protocol 'HTTP/1")
+BROKEN_STREAM = re.compile(r"Received RST_STREAM|Stream removed")
 
 
 class GrpcTransport:
@@ -28,6 +35,8 @@ class GrpcTransport:
             ("grpc.keepalive_time_ms", 30_000),
             ("grpc.http2.max_pings_without_data", 0),
             ("grpc.enable_http_proxy", int(not is_local(url))),
+            # With grpcio's own retries, a stream that a proxy refuses midway may never return. `core` has its own.
+            ("grpc.enable_retries", 0),
         ]
         self._channel = (grpc.secure_channel(target, grpc.ssl_channel_credentials(root_certificates), options)
                          if parts.scheme == "https" else grpc.insecure_channel(target, options))
@@ -43,14 +52,14 @@ class GrpcTransport:
         try:
             return self._invoke(method, _message(METHODS[method][0])(**request), timeout=CALL_TIMEOUT)
         except grpc.RpcError as failure:
-            raise _plain(failure) from None
+            raise self._plain(failure) from None
 
     def stream(self, method: str, request: Fields) -> Generator[Any, None, None]:
         responses = self._invoke(method, _message(METHODS[method][0])(**request))
         try:
             yield from responses
         except grpc.RpcError as failure:
-            raise _plain(failure) from None
+            raise self._plain(failure) from None
         finally:
             responses.cancel()
 
@@ -67,7 +76,7 @@ class GrpcTransport:
         try:
             response = self._invoke("FileService/Upload", requests())
         except grpc.RpcError as failure:
-            raised.append(_plain(failure))
+            raised.append(self._plain(failure))
         if raised:
             raise raised[0] from None
         return response.file
@@ -82,13 +91,19 @@ class GrpcTransport:
         service, name = method.split("/")
         return getattr(self._stubs[service], name)(request, metadata=self._metadata, **options)
 
+    def _plain(self, failure: Any) -> ChangeGrpcError:
+        details = failure.details() or ""
+        if answer := HTTP_STATUS.search(details):
+            return from_http_status(int(answer[1]), self.url)
+        if NOT_HTTP2.search(details):
+            return from_http_status(HTTPStatus.UPGRADE_REQUIRED, self.url)
+        if BROKEN_STREAM.search(details):
+            return ServerUnavailable(details)
+        return from_status(failure.code().value[0], details)
+
 
 def _message(name: str) -> Any:
     return symbol_database.Default().GetSymbol(f"changegrpc.v1.{name}")
-
-
-def _plain(failure: Any) -> ChangeGrpcError:
-    return from_status(failure.code().value[0], failure.details())
 
 
 def _pieces(chunk: Fields, size: int = 1 << 16) -> Iterator[Fields]:

@@ -13,9 +13,10 @@ from qgis.PyQt.QtCore import QEventLoop, QTimer, QUrl
 from qgis.PyQt.QtNetwork import QNetworkAccessManager, QNetworkProxy, QNetworkReply, QNetworkRequest
 
 from . import codec
-from .core.errors import UNKNOWN, AccessDenied, ChangeGrpcError, ServerUnavailable, from_status
+from .core.errors import UNKNOWN, AccessDenied, ServerUnavailable, from_http_status, from_status
 from .core.link import Observer
 from .core.schema import METHODS, Fields
+from .core.transfers import upload_by_chunk
 
 CONTENT_TYPE = b"application/grpc-web+proto"
 HEADER = struct.Struct(">BI")
@@ -49,9 +50,7 @@ class WebTransport:
         return self._exchange(method, request, lambda: True)
 
     def upload(self, chunks: Iterable[Fields]) -> Any:
-        for chunk in chunks:
-            state = self.call("FileService/UploadChunk", {"chunk": chunk}).file
-        return state
+        return upload_by_chunk(self, chunks)
 
     def parse(self, message: str, data: bytes) -> Any:
         return codec.decode(message, data)
@@ -124,11 +123,11 @@ class WebTransport:
             raise from_status(int(status) if status.isdecimal() else UNKNOWN, unquote(message))
 
         http = reply.attribute(QNetworkRequest.Attribute.HttpStatusCodeAttribute)
-        if http in (401, 403, 407):
-            raise AccessDenied(f"Access to {self.url} was denied (HTTP {http}). "
-                               "Check the credentials under Settings > Options > ChangeGrpc.")
-        if http and http not in (502, 503, 504) and not _is_grpc(reply):
-            raise ChangeGrpcError(f"{self.url} answers (HTTP {http}), but not as a ChangeGrpc server does.")
+        if http and not (http == 200 and _is_grpc(reply)):
+            failure = from_http_status(http, self.url)
+            if isinstance(failure, AccessDenied):
+                raise AccessDenied(f"{failure} Check the credentials under Settings > Options > ChangeGrpc.")
+            raise failure
         refused = reply.error() == QNetworkReply.NetworkError.ConnectionRefusedError
         failed = reply.error() != QNetworkReply.NetworkError.NoError
         raise (NotListening if refused else ServerUnavailable)(reply.errorString() if failed else "Answer cut short")

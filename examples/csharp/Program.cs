@@ -28,7 +28,7 @@ async Task<InputFile> UploadAsync(string path)
     string sha256 = Convert.ToHexStringLower(await SHA256.HashDataAsync(file));
     var state = (await files.StatFilesAsync(new StatFilesRequest { Sha256 = { sha256 } })).Files[0];
 
-    byte[] buffer = new byte[1 << 20];
+    byte[] buffer = new byte[960 << 10];
     while (!state.Complete)
     {
         var data = ByteString.CopyFrom(buffer, 0, RandomAccess.Read(file.SafeFileHandle, buffer, state.CommittedSize));

@@ -24,7 +24,7 @@ async function upload(path) {
   let [state] = (await call("statFiles", { sha256: [sha256] })).files;
   while (!state.complete) {
     const offset = state.committedSize;
-    const data = bytes.subarray(offset, offset + 2 ** 20);
+    const data = bytes.subarray(offset, offset + 960 * 1024);
     state = (await call("uploadChunk", { chunk: { sha256, size: bytes.length, offset, data } })).file;
   }
   return { sha256, name: basename(path) };

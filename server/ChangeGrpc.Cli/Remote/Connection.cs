@@ -37,6 +37,11 @@ internal static class Connection
                 new(), null, deadline, cancellation);
             return channel;
         }
+        catch (RpcException answer) when (ProxyAnswerHandler.HttpStatusOf(answer) is not null)
+        {
+            channel.Dispose();
+            throw new IOException(answer.Status.Detail, answer);
+        }
         catch (Exception failure) when (failure is RpcException { StatusCode: not StatusCode.Unauthenticated }
             or OperationCanceledException && !cancellation.IsCancellationRequested)
         {
@@ -60,7 +65,7 @@ internal static class Connection
             KeepAlivePingTimeout = TimeSpan.FromSeconds(30),
             SslOptions = { CertificateChainPolicy = Trust() },
         };
-        var client = new HttpClient(handler) { Timeout = Timeout.InfiniteTimeSpan };
+        var client = new HttpClient(new ProxyAnswerHandler(handler)) { Timeout = Timeout.InfiniteTimeSpan };
         if (Environment.GetEnvironmentVariable(TokenVariable)?.Trim() is { Length: > 0 } token)
         {
             client.DefaultRequestHeaders.Authorization = token.All(letter => letter is >= ' ' and <= '~')

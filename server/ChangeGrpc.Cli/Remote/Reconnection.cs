@@ -4,15 +4,14 @@ using Grpc.Core;
 
 namespace ChangeGrpc.Cli.Remote;
 
-internal sealed class LostConnectionException(string message, Exception cause) : IOException(message, cause);
-
 /// <summary>Tries a resumable step again while its connection is down, for a while.</summary>
 internal static class Reconnection
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
-    private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(300);
+    /// <summary>How long a step may get no further before it is given up.</summary>
+    private static readonly TimeSpan RetryTimeout = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan RetryDelay = TimeSpan.FromMilliseconds(300);
 
-    /// <param name="step">Is given an action to call whenever it gets further, which renews the patience.</param>
+    /// <param name="step">Is given an action to call whenever it gets further, which restarts the timeout.</param>
     public static async Task PersistAsync(Func<Action, Task> step, CancellationToken cancellation)
     {
         var outage = new Stopwatch();
@@ -26,14 +25,15 @@ internal static class Reconnection
             catch (Exception failure) when (IsBrokenLink(failure))
             {
                 outage.Start();
-                if (outage.Elapsed > Patience)
+                if (outage.Elapsed > RetryTimeout)
                 {
                     throw new LostConnectionException(
-                        $"The connection to the server was lost, and did not come back in {Patience.TotalSeconds} s.",
+                        "The connection to the server was lost, "
+                        + $"and did not come back in {RetryTimeout.TotalSeconds} s.",
                         failure);
                 }
 
-                await Task.Delay(Pause, cancellation);
+                await Task.Delay(RetryDelay, cancellation);
             }
         }
     }

@@ -8,76 +8,13 @@ namespace ChangeGrpc.Cli.Remote;
 /// <summary>Uploads and downloads, each going on from where a broken connection left it.</summary>
 internal sealed class Transfers(ChannelBase channel, Action<IMessage> observer, CancellationToken cancellation)
 {
-    /// <summary>Under the size of a large object, which would cost the server a full collection.</summary>
-    private const int ChunkSize = 1 << 16;
-
     private readonly FileService.FileServiceClient service = new(channel);
 
     /// <summary>Sends what the server lacks of a file.</summary>
     public async Task UploadAsync(string path, string name, string sha256)
     {
-        string stage = $"Uploading {name}";
         using var file = File.OpenHandle(path);
-        long size = RandomAccess.GetLength(file);
-        long committed = 0;
-        byte[] buffer = new byte[ChunkSize];
-        await Reconnection.PersistAsync(SendRestAsync, cancellation);
-
-        async Task SendRestAsync(Action advanced)
-        {
-            var state =
-                (await service.StatFilesAsync(
-                    new StatFilesRequest { Sha256 = { sha256 } }, cancellationToken: cancellation)).Files[0];
-            if (state.Complete)
-            {
-                return;
-            }
-
-            if (state.CommittedSize > committed)
-            {
-                committed = state.CommittedSize;
-                advanced();
-            }
-
-            using var call = service.Upload(cancellationToken: cancellation);
-            long offset = Math.Min(state.CommittedSize, size);
-            int read;
-            do
-            {
-                read = RandomAccess.Read(file, buffer, offset);
-                var chunk = new FileChunk
-                {
-                    Sha256 = sha256,
-                    Size = size,
-                    Offset = offset,
-                    Data = UnsafeByteOperations.UnsafeWrap(buffer.AsMemory(0, read)),
-                };
-                await SendAsync(call, chunk);
-                offset += read;
-                observer(new Progress { Stage = stage, Fraction = offset / (size + 1.0) });
-            }
-            while (read > 0 && offset < size);
-
-            await call.RequestStream.CompleteAsync();
-            if (!(await call).File.Complete)
-            {
-                throw new IOException($"'{name}' changed while it was being uploaded.");
-            }
-        }
-    }
-
-    /// <summary>A write that fails tells only that the stream has gone; the call's status tells why.</summary>
-    private async Task SendAsync(AsyncClientStreamingCall<UploadRequest, UploadResponse> call, FileChunk chunk)
-    {
-        try
-        {
-            await call.RequestStream.WriteAsync(new UploadRequest { Chunk = chunk }, cancellation);
-        }
-        catch (IOException)
-        {
-            await call;
-            throw;
-        }
+        await new FileUpload(service, file, name, sha256, observer, cancellation).SendAsync();
     }
 
     /// <summary>Fetches a file, and checks it against its hash.</summary>
