@@ -108,6 +108,7 @@ public sealed class ChangeServer : IAsyncDisposable
             application.UseHostFiltering();
         }
 
+        application.DisableProxyBuffering();
         application.UseRouting();
         application.UseGrpcWeb(new GrpcWebOptions { DefaultEnabled = true });
         application.MapGrpcService<ChangeEndpoint>();
