@@ -1,64 +1,123 @@
-"""The default method against a plain calculation, and the controls that go with it."""
+"""What the default method promises, on scenes whose answer is known, and the controls that go with it."""
 import numpy as np
 import pytest
-from scipy import linalg, ndimage
+from scipy import ndimage
+from sklearn.metrics import f1_score, precision_recall_curve
 
 from product import SQUARE, dates, ground, save, truth
 
 FIELD = np.s_[130:180, 20:80]
 
 
-def tent(values, octaves):
-    for step in 2 ** np.arange(octaves):
-        for axis in (-1, -2):
-            values = values / 2 + (np.roll(values, step, axis) + np.roll(values, -step, axis)) / 4
-    return values
+def noisy(scene, deviation=2, seed=1):
+    return scene + np.random.default_rng(seed).normal(0, deviation, scene.shape)
 
 
-def within_regions(values, guide, contrast):
-    for step in (1, 2, 4, 8):
-        for axis in (-1, -2):
-            weights = {way: (1 + ((np.roll(guide, way, axis) - guide) ** 2).mean(0) / contrast ** 2) ** -2.0
-                       for way in (step, -step)}
-            values = ((2 * values + sum(weight * np.roll(values, way, axis) for way, weight in weights.items()))
-                      / (2 + sum(weights.values())))
-    return values
+def colour(*bands):
+    return np.reshape(bands, (-1, 1, 1))
 
 
-def whitened_length(difference):
-    flat = difference.reshape(len(difference), -1)
-    length = np.sqrt((flat ** 2).mean(0))
-    for _ in range(4):
-        kept = flat[:, length <= min(np.quantile(length, 0.8), 4 * np.quantile(length, 0.25))]
-        covariance = np.cov(kept, bias=True)
-        ridged = covariance / covariance.diagonal().mean() + 0.3 * np.eye(len(flat))
-        length = np.sqrt((linalg.solve(linalg.sqrtm(ridged), flat - kept.mean(1)[:, None]) ** 2).mean(0))
-    return length.reshape(difference.shape[1:])
+@pytest.fixture
+def detect(tmp_path, succeed):
+    """Runs the default method on two arrays."""
+    def on(*scenes, options=()):
+        pair = [save(tmp_path / f"{number}.tif", scene.astype("float32")) for number, scene in enumerate(scenes)]
+        return succeed("detect", *pair, *options)
+    return on
 
 
-def test_the_intensity_is_that_of_the_documented_steps(succeed, pair):
-    result = succeed("detect", *pair)
-    gain, offset, center, spread = (np.array([fit[key] for fit in result.figures["prepared"]["bands"]])[:, None, None]
-                                    for key in ("gain", "offset", "center", "spread"))
-    before, after = (dates()[0] - center) / spread, (gain * dates()[1] + offset - center) / spread
-    length, guide = whitened_length(after - before), tent(after - before, 1)
-    p, q = (date.mean(0) - tent(date.mean(0), 1) for date in (before, after))
-    pp, qq, pq = tent(np.stack([p * p, q * q, p * q]), 2)
-    faint, contrast = 0.05 * np.median(pp + qq), 0.7 * np.median(np.sqrt((guide ** 2).mean(0)))
-    product = tent(length, 2) * tent(1.02 - (pq + faint) / np.sqrt((pp + faint) * (qq + faint)), 2)
-    step = tent(abs((after - before).mean(0)), 1)
-    score = (np.log(tent(product ** 2, 4)) / 4 + 0.3 * within_regions(np.log(product), guide, contrast)
-             + 0.2 * np.log(step + 0.05 * np.median(step)))
-    magnitude = within_regions(length, guide, contrast)
-    magnitude /= (usual := max(np.median(magnitude), 0.08))
-    cut = result.figures["fusion"]["threshold"]
-    most = np.minimum(2.5 * magnitude, cut * np.sqrt(magnitude / max(2.6 / cut, 0.2 / usual)))
-    expected = np.minimum(np.maximum(np.exp(score - np.median(score)), min(0.55, cut / 4) * magnitude), most)
+@pytest.fixture(scope="module")
+def furrowed():
+    """Ground with fine detail of its own."""
+    return ground() + np.random.default_rng(7).normal(0, 12, truth().shape)
 
-    # The calculation wraps around at the edges, which also moves its medians a little.
-    inner = np.s_[22:-22, 22:-22]
-    np.testing.assert_allclose(result["intensity.tif"][inner], expected[inner], rtol=0.03)
+
+def test_the_fitted_values_are_those_that_the_pair_was_made_with(detect, furrowed):
+    gains, offsets = colour(0.8, 1.1, 1.4, 2), colour(30, -5, 12, 0)
+
+    result = detect(furrowed, noisy(furrowed, 1) * gains + offsets)
+
+    fits = result.figures["prepared"]["bands"]
     assert result.figures["method"] == "METHOD_STRUCTURE"
+    np.testing.assert_allclose([fit["gain"] for fit in fits], 1 / gains.ravel(), rtol=0.01)
+    np.testing.assert_allclose([fit["offset"] for fit in fits], (-offsets / gains).ravel(), atol=1)
+    np.testing.assert_allclose([fit["center"] for fit in fits], np.median(furrowed, (1, 2)), rtol=0.01)
+    np.testing.assert_allclose([fit["spread"] for fit in fits], furrowed.std((1, 2)), rtol=0.05)
+
+
+@pytest.mark.parametrize("noise", [4, 12])
+def test_the_unchanged_background_has_an_intensity_of_one_however_noisy(detect, furrowed, noise):
+    later = noisy(furrowed, noise)
+    later[:, 20:40, 20:40] = 250
+
+    assert np.median(detect(furrowed, later)["intensity.tif"]) == pytest.approx(1, abs=0.02)
+
+
+@pytest.mark.parametrize("restate, undo", [
+    (lambda scene: scene * 257, lambda plane: plane),
+    (lambda scene: scene[::-1], lambda plane: plane),
+    (lambda scene: scene[:, ::-1, ::-1], lambda plane: plane[::-1, ::-1]),
+], ids=["bit depth", "order of bands", "half a turn"])
+def test_the_same_ground_stored_otherwise_has_the_same_intensity(detect, restate, undo):
+    scenes, as_is = [date.astype(float) for date in dates()], ["--normalize", "false"]
+
+    expected = detect(*scenes, options=as_is)["intensity.tif"]
+    found = detect(*map(restate, scenes), options=as_is)["intensity.tif"]
+
+    np.testing.assert_allclose(undo(found), expected, rtol=0.01)
+
+
+def test_new_detail_counts_more_than_the_same_colour_on_old_detail(detect, furrowed):
+    later, kept, replaced = noisy(furrowed, 4), np.s_[:, 30:70, 30:70], np.s_[:, 120:160, 140:180]
+    later[replaced] = noisy(ground() + np.random.default_rng(8).normal(0, 12, truth().shape), 4)[replaced]
+    for patch in (kept, replaced):
+        later[patch] += colour(-30, 30, -30, 30)
+
+    intensity = detect(furrowed, later)["intensity.tif"]
+
+    assert np.median(intensity[replaced[1:]]) > 2 * np.median(intensity[kept[1:]])
+
+
+def test_a_shift_of_colour_that_the_whole_scene_shares_counts_less_than_another(detect, furrowed):
+    season = ndimage.gaussian_filter(np.random.default_rng(9).normal(size=truth().shape), 3)
+    like, unlike = np.s_[:, 30:70, 30:70], np.s_[:, 120:160, 140:180]
+    later = noisy(furrowed) + 8 * season / season.std() * colour(-1, 1, -1, 1)
+    later[like] += 40 * colour(-1, 1, -1, 1)
+    later[unlike] += 40 * colour(-1, -1, 1, 1)
+
+    intensity = detect(furrowed, later)["intensity.tif"]
+
+    assert np.median(intensity[unlike[1:]]) > 2 * np.median(intensity[like[1:]])
+
+
+def test_a_plain_new_lake_is_found_to_its_middle_and_its_shore_is_not(detect):
+    lake = np.zeros(truth().shape, bool)
+    lake[50:130, 70:150] = True
+
+    # Flat at both dates, it has no detail that could differ.
+    change = detect(np.where(lake, 120, noisy(ground())), np.where(lake, 60, noisy(ground(), seed=2)))["change.tif"]
+
+    assert change[lake].all() and not change[~ndimage.binary_dilation(lake, np.ones((5, 5)))].any()
+
+
+def test_between_flawless_images_a_trace_is_not_change_but_a_plain_step_is(detect, furrowed):
+    later, trace, step = furrowed.copy(), np.s_[:, 30:70, 30:70], np.s_[:, 120:160, 140:180]
+    later[trace] += 0.1 * furrowed.std()
+    later[step] += furrowed.std()
+
+    change = detect(furrowed, later)["change.tif"]
+
+    assert not change[trace[1:]].any() and change[step[1:]].mean() > 0.95
+
+
+def test_the_threshold_that_needs_no_labels_is_nearly_the_best_that_labels_could_choose(succeed, farmland):
+    result = succeed("detect", *farmland)
+
+    intensity, changed = result["intensity.tif"], truth().ravel()
+    precision, recall, _ = precision_recall_curve(changed, intensity.ravel())
+    best = np.max(2 * precision * recall / np.maximum(precision + recall, 1e-9))
+    assert f1_score(changed, result["change.tif"].ravel()) > best - 0.05 > 0.85
+    np.testing.assert_array_equal(result["change.tif"], intensity >= result.figures["fusion"]["threshold"])
 
 
 @pytest.mark.parametrize("noise", [0, 1, 6, 15])
@@ -121,11 +180,22 @@ def test_more_sensitivity_only_adds_change_and_that_is_less_sure(succeed, farmla
 
 
 def test_a_hot_spots_confidence_is_that_of_its_changed_pixels(clean):
-    [(_, fields)] = clean.polygons("hotspots.gpkg")
-    mean = clean["intensity.tif"][clean["change.tif"] == 1].mean()
-    cut = clean.figures["fusion"]["threshold"]
+    [(_, hotspot)], [(_, polygon)] = clean.polygons("hotspots.gpkg"), clean.polygons("changes.gpkg")
 
-    assert fields["confidence"] == pytest.approx(1 / (1 + (cut / mean) ** 3), abs=1e-3)
+    assert hotspot["confidence"] == polygon["confidence"]
+
+
+def test_confidence_rises_with_the_step_from_a_half_at_the_threshold(detect, furrowed):
+    later = furrowed.copy()
+    for column, step in zip((20, 90, 160), (20, 30, 60)):
+        later[:, 80:110, column:column + 30] += step
+    least = detect(furrowed, later, options=["--method", "cva"])["intensity.tif"][85:105, 25:45].mean()
+
+    result = detect(furrowed, later, options=["--method", "cva", "--threshold", 0.98 * least])
+
+    polygons = sorted(result.polygons("changes.gpkg"), key=lambda polygon: polygon[0].Centroid().GetX())
+    faint, clear, stark = (fields["confidence"] for _, fields in polygons)
+    assert 0.5 <= faint < 0.55 < clear < stark < 1
 
 
 @pytest.mark.parametrize("tile", [16, 512])
