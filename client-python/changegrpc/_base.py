@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Callable, Generic, Optional, TypeVar, Union, cast
 
-from ._files import check_folder, prepare_input, save_outputs
+from ._files import OutputFolder, prepare_input
 from ._transport import GrpcTransport
 from .core.errors import InvalidInput, ServerUnavailable
 from .core.job import Job, Summary
@@ -98,15 +98,9 @@ class BaseClient:
     def run(self, operation: str, values: Mapping[str, Any], out: Folder, overwrite: bool = False,
             progress: Optional[OnProgress] = None, warning: Optional[OnWarning] = None) -> Result[Any]:
         """Runs an operation by its name, and leaves the same files in a folder as the command line would."""
-        declared, folder = _declared(operation, values), Path(out).absolute()
-        inputs = [Path(source) for parameter in declared.parameters
-                  if parameter.type == "file" and values.get(parameter.name) is not None
-                  for source in parameter.items(values[parameter.name])]
-        check_folder(folder, declared, inputs, overwrite)
+        folder = OutputFolder(Path(out).absolute(), _declared(operation, values), values, overwrite)
         job = self.start(operation, values, progress, warning)
-        summary = job.wait()
-        check_folder(folder, declared, inputs, overwrite)
-        return Result(summary, save_outputs(job, declared, folder), job.warnings)
+        return Result(job.wait(), folder.save(job), job.warnings)
 
     def jobs(self) -> list[JobInfo]:
         """Your jobs on the server, from the newest."""
@@ -119,10 +113,9 @@ class BaseClient:
 
     def fetch(self, job_id: str, out: Folder, overwrite: bool = False) -> Result[Any]:
         """Waits for one of your jobs to end, and saves its files in a folder."""
-        job, folder = self.job(job_id), Path(out).absolute()
-        summary = job.wait()
-        check_folder(folder, job.operation, [], overwrite)
-        return Result(summary, save_outputs(job, job.operation, folder), job.warnings)
+        job = self.job(job_id)
+        folder = OutputFolder(Path(out).absolute(), job.operation, {}, overwrite)
+        return Result(job.wait(), folder.save(job), job.warnings)
 
 
 def _declared(operation: str, values: Mapping[str, Any]) -> Operation:

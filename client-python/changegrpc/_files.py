@@ -5,17 +5,18 @@ import importlib.util
 import os
 import re
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from .core.errors import InvalidInput
 from .core.job import Job
 from .core.link import Observer
-from .core.schema import Operation
+from .core.overwrite import OverwriteGuard, ResultInventory, list_what_stays
+from .core.schema import SUMMARY_FILE, Operation
+from .core.swap import FolderSwap, recover
 
 WHOLE_FORMATS = b"II", b"MM", b"\x89PNG", b"\xff\xd8", b"\0\0\0\x0cjP", b"\xffO", b"SQLite", b"fgb", b"{"
-SIDE_CARS = ".aux.xml", ".ovr", "-wal", "-shm"
 
 
 def prepare_input(source: str, kinds: Sequence[str], scratch: Path, observer: Observer) -> Path:
@@ -48,30 +49,33 @@ def _telling_side_car(path: Path) -> str:
     return ""
 
 
-def check_folder(folder: Path, operation: Operation, inputs: Iterable[Path], overwrite: bool) -> None:
-    """Refuses a folder in which the results would replace an input, or anything unasked."""
-    kept = {path.resolve() for path in inputs}
-    if folder.exists() and not folder.is_dir():
-        raise InvalidInput(f"The results cannot go to '{folder}', which is a file.")
-    for path in (folder / name for name in operation.file_names):
-        if path.resolve() in kept:
-            raise InvalidInput(f"'{path}' is an input, and the results would replace it. Choose another folder.")
-        if path.exists() and not overwrite:
-            raise InvalidInput(f"'{path}' exists. Choose another folder, or pass overwrite=True.")
+class OutputFolder:
+    """The folder that a job's files go to: all of them or none, and over nothing unasked."""
 
+    def __init__(self, folder: Path, operation: Operation, values: Mapping[str, Any], overwrite: bool) -> None:
+        """Refuses at once what would be refused at the end."""
+        if folder.exists() and not folder.is_dir():
+            raise InvalidInput(f"The results cannot go to '{folder}', which is a file.")
+        inputs = [os.fspath(source) for parameter in operation.parameters
+                  if parameter.type == "file" and values.get(parameter.name) is not None
+                  for source in parameter.items(values[parameter.name])]
+        self._folder, self._guard = folder, OverwriteGuard(folder, operation, inputs, overwrite)
+        recover(folder)
+        self._guard.displaced(operation.file_names_for(values))
 
-def save_outputs(job: Job[Any], operation: Operation, folder: Path) -> dict[str, Path]:
-    """Downloads every file beside the folder first, and then moves them in over any earlier result."""
-    job.wait()
-    names = [name for name in operation.file_names if name in job.outputs]
-    nearest = next(place for place in (folder, *folder.parents) if place.exists())
-    with tempfile.TemporaryDirectory(prefix=".changegrpc-", dir=nearest) as staging:
-        for name in names:
-            job.fetch(name, Path(staging, name))
-        folder.mkdir(parents=True, exist_ok=True)
-        for name in operation.file_names:
-            for suffix in SIDE_CARS if name in names else ("", *SIDE_CARS):
-                (folder / (name + suffix)).unlink(missing_ok=True)
-            if name in names:
-                os.replace(Path(staging, name), folder / name)
-    return {name: folder / name for name in names}
+    def save(self, job: Job[Any]) -> dict[str, Path]:
+        """Downloads every file beside the folder, and then puts them in the place of any earlier result."""
+        job.wait()
+        names = [name for name in job.operation.file_names if name in job.outputs]
+        nearest = next(place for place in (self._folder, *self._folder.parents) if place.exists())
+        with tempfile.TemporaryDirectory(prefix=".changegrpc-", dir=nearest) as hidden:
+            staging = Path(hidden, "results")
+            staging.mkdir()
+            for name in names:
+                job.fetch(name, staging / name)
+            self._folder.mkdir(parents=True, exist_ok=True)
+            with FolderSwap(self._folder) as swap:
+                displaced = self._guard.displaced(names, ResultInventory(staging).input_hashes)
+                list_what_stays(self._folder, displaced, staging / SUMMARY_FILE)
+                swap.replace(staging, displaced)
+        return {name: self._folder / name for name in names}

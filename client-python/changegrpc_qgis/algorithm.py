@@ -122,7 +122,7 @@ class OperationAlgorithm(QgsProcessingAlgorithm):
             observer.part = 10, 95
             headline = job.wait().headline
             observer.part = 95, 100
-            self._saved = self._results.save(job, Path(scratch))
+            self._saved = self._results.save(job, Path(scratch), observer)
         feedback.pushInfo(headline)
         return {**self._saved, HEADLINE: headline}
 

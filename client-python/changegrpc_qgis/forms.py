@@ -21,6 +21,9 @@ EXTENT, SELECTED_ONLY, SERVER = "EXTENT", "SELECTED_ONLY", "SERVER"
 def definitions(operation: Operation) -> list[QgsProcessingParameterDefinition]:
     form = [_explained(_definition(parameter), _help(parameter), parameter.advanced)
             for parameter in operation.parameters]
+    for definition, parameter in zip(form, operation.parameters):
+        if parameter.unused:
+            definition.setFlags(definition.flags() | compat.HIDDEN)
     form.append(_explained(
         QgsProcessingParameterExtent(EXTENT, "Limit to extent", optional=True),
         "Send only this part of the rasters, to try settings quickly. Thresholds are then fitted to that part."))
@@ -53,7 +56,9 @@ def option_value(algorithm: QgsProcessingAlgorithm, parameter: Parameter, given:
                   else [algorithm.parameterAsEnum(given, name, context)])
         return ",".join(parameter.choices[place].word for place in places)
     if parameter.type == "bool":
-        return algorithm.parameterAsBoolean(given, name, context)
+        # QGIS fills in defaults, which are then no choice of the user's to warn of.
+        switch = algorithm.parameterAsBoolean(given, name, context)
+        return None if parameter.unused and switch == (parameter.default_value == "true") else switch
     if parameter.repeated and isinstance(given[name], (list, tuple)):
         return given[name]
     if parameter.repeated or parameter.type == "string":

@@ -5,7 +5,8 @@ from typing import Any, Optional, Union
 
 from qgis.core import (
     QgsCoordinateTransform, QgsCsException, QgsProcessingAlgorithm, QgsProcessingContext,
-    QgsProcessingFeatureSourceDefinition, QgsRasterLayer, QgsRectangle, QgsReferencedRectangle, QgsVectorLayer)
+    QgsProcessingFeatureSourceDefinition, QgsProviderRegistry, QgsRasterLayer, QgsRectangle, QgsReferencedRectangle,
+    QgsVectorLayer)
 
 from . import compat
 from .core.errors import InvalidInput
@@ -31,7 +32,7 @@ class Inputs:
 
     def sources(self) -> list[str]:
         """Where the inputs are stored."""
-        return [item if isinstance(item, str) else item.source().partition("|")[0]
+        return [item if isinstance(item, str) else _stored_at(item)
                 for _, items in self._chosen.values() for item in items]
 
     def exports(self) -> dict[str, Any]:
@@ -91,6 +92,12 @@ class Inputs:
                 .transformBoundingBox(extent)
         except QgsCsException:
             raise InvalidInput(f"The extent has no place in the coordinate system of '{layer.name()}'.") from None
+
+
+def _stored_at(layer: Union[QgsRasterLayer, QgsVectorLayer]) -> str:
+    """A source may be a URL or have options after its path, which only its provider can take apart."""
+    parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+    return str(parts.get("path") or layer.source())
 
 
 def _has_size(layer: QgsRasterLayer) -> bool:

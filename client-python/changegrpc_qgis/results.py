@@ -1,26 +1,22 @@
 """An operation's files as Processing outputs: where they go, and how they load."""
 from __future__ import annotations
 
-import os
-import shutil
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from osgeo import gdal
 from qgis.core import (
     QgsLayerTreeGroup, QgsMapLayer, QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface, QgsProcessingParameterFileDestination,
     QgsProcessingParameterRasterDestination, QgsProcessingParameterVectorDestination, QgsProcessingUtils)
 
-from . import compat
-from .core.errors import InvalidInput
+from . import compat, saving
+from .core.identity import InputFiles
 from .core.job import Job
-from .core.portable import attempt, quietly
+from .core.link import Observer
 from .core.schema import SUMMARY_FILE, Operation, Output
 from .forms import is_unset
 
-LAYERS = "raster", "vector"
 ORDER = "changegrpc/order"
 
 _placers: list[Placer] = []
@@ -49,7 +45,7 @@ def destinations(operation: Operation) -> list[Any]:
         else:
             kinds = f"{extension[1:].upper()} files (*{extension})"
             definition = QgsProcessingParameterFileDestination(name, output.label, kinds, optional=True)
-        if output.only_with or output.file == SUMMARY_FILE:
+        if (output.only_with and not output.shown) or output.file == SUMMARY_FILE:
             definition.setFlags(definition.flags() | compat.ADVANCED)
         form.append(definition)
     return form
@@ -62,23 +58,21 @@ class Results:
                  context: QgsProcessingContext, inputs: Sequence[str]) -> None:
         self._outputs, self._places = named_outputs(operation), {}
         for name, output in self._outputs.items():
-            find = algorithm.parameterAsOutputLayer if output.kind in LAYERS else algorithm.parameterAsFileOutput
+            is_layer = output.kind in saving.LAYERS
+            find = algorithm.parameterAsOutputLayer if is_layer else algorithm.parameterAsFileOutput
             place = "" if is_unset(given.get(name)) else find(given, name, context)
             self._places[name] = place or QgsProcessingUtils.generateTempFilename(output.file)
 
-        used = [os.path.realpath(path) for path in inputs]
-        for name, place in self._places.items():
-            if os.path.realpath(place) in used:
-                raise InvalidInput(f"{self._outputs[name].label} would replace '{place}', which this run also uses.")
-            used.append(os.path.realpath(place))
+        self._inputs = InputFiles(inputs)
+        saving.check({output: Path(self._places[name]) for name, output in self._outputs.items()}, self._inputs)
 
-    def save(self, job: Job[Any], scratch: Path) -> dict[str, str]:
+    def save(self, job: Job[Any], scratch: Path, observer: Observer) -> dict[str, str]:
         """Downloads everything, and only then puts it in its place. Gives the path of each output by its name."""
         made = {name: output for name, output in self._outputs.items() if output.file in job.outputs}
         for file in (file for output in made.values() for file in (output.file, output.style) if file):
             job.fetch(file, scratch / file)
-        for name, output in made.items():
-            _put(output, scratch, Path(self._places[name]))
+        places = {output: Path(self._places[name]) for name, output in made.items()}
+        saving.save(places, scratch, self._inputs, observer)
         return {name: self._places[name] for name in made}
 
     def arrange(self, group: str, saved: dict[str, str], context: QgsProcessingContext) -> None:
@@ -121,23 +115,3 @@ class Placer(QgsProcessingLayerPostProcessorInterface):
         node.setItemVisibilityChecked(self._shown)
         node.setExpanded(self._shown)
         loaded.parent().removeChildNode(loaded)
-
-
-def _put(output: Output, scratch: Path, place: Path) -> None:
-    source = scratch / output.file
-    place.parent.mkdir(parents=True, exist_ok=True)
-    for leftover in (".aux.xml", ".ovr", "-wal", "-shm"):
-        Path(f"{place}{leftover}").unlink(missing_ok=True)
-    converts = output.kind in LAYERS and place.suffix.lower() not in (source.suffix, ".tiff")
-    if converts:
-        with quietly():
-            copy = (attempt(gdal.Translate, str(place), str(source)) if output.kind == "raster" else
-                    attempt(gdal.VectorTranslate, str(place), str(source), layers=[source.stem]))
-            if copy is None:
-                raise InvalidInput(f"{output.label} cannot be saved as '{place}': {gdal.GetLastErrorMsg()}")
-    else:
-        shutil.move(str(source), str(place))
-
-    # A GeoPackage holds its own style, and may share its name with a raster.
-    if output.style and (converts or output.kind == "raster"):
-        shutil.move(str(scratch / output.style), str(place.with_suffix(".qml")))

@@ -39,12 +39,14 @@ class _Protocol:
         request, response = _short(method.input_type), _short(method.output_type)
         declared = self._option(self.messages[request].options, "Operation", "operation")
         summary = next(_short(field.type_name) for field in self.messages[response].field if field.name == "summary")
+        unused = {entry["name"]: {"unused": True, "help": f"Has no effect here, because {entry['reason']}."}
+                  for entry in declared.get("unused", [])}
         return {
             **declared,
             "method": f"ChangeService/{method.name}",
             "help": self.comments[request],
             "summary": f"{self.modules[summary]}.{summary}",
-            "parameters": list(self._parameters(request, [])),
+            "parameters": [{**each, **unused.get(each["path"][-1], {})} for each in self._parameters(request, [])],
             "outputs": [{**output, "kind": _kind(output["kind"])} for output in declared["outputs"]],
         }
 

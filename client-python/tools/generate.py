@@ -42,6 +42,7 @@ def generate() -> None:
         schema = describe(descriptor_pb2.FileDescriptorSet.FromString(descriptors.read_bytes()))
         texts = {f"v1/{path.name}": path.read_text() for path in Path(scratch, "changegrpc/v1").iterdir()}
 
+    schema["first_release_files"] = json.loads((ROOT / "proto/first-release-files.json").read_text())
     _update({
         **texts,
         "v1/__init__.py": '"""The generated messages and stubs."""\n',

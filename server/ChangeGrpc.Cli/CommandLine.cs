@@ -47,6 +47,7 @@ internal static class CommandLine
         root.Add(TokenCommand.Create());
         root.Add(JobsCommand.Create());
         root.Add(DevicesCommand.Create());
+        root.Add(ReferenceCommand.Create());
 
         // A file's name may start with @, which would otherwise name a file of further words.
         var parsed = root.Parse(

@@ -41,10 +41,10 @@ public static class Operations
         request = operation.Complete(request);
         host ??= new RunHost();
         using var inputs = new InputFiles(operation, request, host.Locate);
-        var settings = OperationDeclaration.RunSettingsOf(request);
         IMessage summary;
-        using (var run = new Run(operation, settings, inputs, outputs, observer, host, cancellation))
+        using (var run = new Run(operation, request, inputs, outputs, observer, host, cancellation))
         {
+            run.Ignores.WarnOfUnused();
             summary = Dispatch(request, run);
             run.Begin("Finishing", until: 1);
             SummaryFile.Write(run, inputs.Recorded(), summary);

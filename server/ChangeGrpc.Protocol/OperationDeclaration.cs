@@ -16,7 +16,7 @@ public sealed class OperationDeclaration
     {
         Method = method;
         declared = method.InputType.GetOptions().GetExtension(DeclarationsExtensions.Operation);
-        Parameters = [.. ParameterDeclaration.Within(method.InputType, [])];
+        Parameters = [.. ParameterDeclaration.Within(method.InputType, [], declared)];
     }
 
     /// <summary>Every operation, in the order of <c>ChangeService</c>.</summary>
@@ -38,10 +38,7 @@ public sealed class OperationDeclaration
     public IReadOnlyList<Output> Outputs => declared.Outputs;
 
     /// <summary>The name of every file that the operation may write.</summary>
-    public IEnumerable<string> FileNames =>
-        Outputs.SelectMany(output => new[] { output.File, output.Style })
-            .Where(name => name.Length > 0)
-            .Append(SummaryFile);
+    public IEnumerable<string> FileNames => NamesOf(Outputs);
 
     public static OperationDeclaration Of(IMessage request) =>
         All.First(operation => operation.Method.InputType == request.Descriptor);
@@ -57,6 +54,11 @@ public sealed class OperationDeclaration
         (RunSettings)ParameterDeclaration.GroupOf(request, request.Descriptor.FindFieldByName("run"));
 
     public IMessage NewRequest() => Method.InputType.Parser.ParseFrom([]);
+
+    /// <summary>The names of the files that a request asks for.</summary>
+    public IEnumerable<string> FileNamesFor(IMessage request) => NamesOf(Outputs.Where(output =>
+        output.OnlyWith.Length == 0
+        || Parameters.First(parameter => parameter.Field.Name == output.OnlyWith).Values(request) is [not false, ..]));
 
     /// <summary>A copy of the request with its defaults filled in.</summary>
     /// <exception cref="InvalidInputException">A field is missing or outside its declared limits.</exception>
@@ -104,4 +106,9 @@ public sealed class OperationDeclaration
     /// <summary>Whether an event is the operation's summary, and so its last.</summary>
     public bool IsSummary(IMessage @event) =>
         @event.Descriptor == Method.OutputType.FindFieldByName("summary").MessageType;
+
+    private static IEnumerable<string> NamesOf(IEnumerable<Output> outputs) =>
+        outputs.SelectMany(output => new[] { output.File, output.Style })
+            .Where(name => name.Length > 0)
+            .Append(SummaryFile);
 }

@@ -27,7 +27,12 @@ public sealed class ParameterDeclaration
     /// <summary>The way to the field from the request: <c>run.tile_size</c>.</summary>
     public string Path => string.Join('.', groups.Append(Field).Select(step => step.Name));
 
-    public string Help => string.Join(' ', Comments.Of(Field));
+    public string Help => UnusedBecause is { } reason
+        ? $"Has no effect here, because {reason}."
+        : string.Join(' ', Comments.Of(Field));
+
+    /// <summary>Why its operation never uses it; null if it does.</summary>
+    public string? UnusedBecause { get; private init; }
 
     public bool IsFile => Declared.Accepts.Count > 0;
 
@@ -50,6 +55,14 @@ public sealed class ParameterDeclaration
         return isSet ? [value] : [];
     }
 
+    /// <summary>Whether the field has a value that it would not have had unasked.</summary>
+    public bool IsChosen(IMessage request)
+    {
+        var blank = request.Descriptor.Parser.ParseFrom([]);
+        ApplyDefault(blank);
+        return Values(request) is [_, ..] values && !values.SequenceEqual(Values(blank));
+    }
+
     /// <summary>Sets the field from text as typed on the command line, or adds to it if it is a list.</summary>
     /// <exception cref="InvalidInputException">The text is not of the field's type.</exception>
     public void Assign(IMessage request, string text)
@@ -68,11 +81,15 @@ public sealed class ParameterDeclaration
         }
     }
 
-    internal static IEnumerable<ParameterDeclaration> Within(MessageDescriptor message, FieldDescriptor[] groups) =>
+    internal static IEnumerable<ParameterDeclaration> Within(
+        MessageDescriptor message, FieldDescriptor[] groups, Operation operation) =>
         message.Fields.InDeclarationOrder().SelectMany(field =>
             field.GetOptions()?.GetExtension(DeclarationsExtensions.Parameter) is { } declared
-                ? [new ParameterDeclaration(groups, field, declared)]
-                : Within(field.MessageType, [.. groups, field]));
+                ? [new ParameterDeclaration(groups, field, declared)
+                {
+                    UnusedBecause = operation.Unused.FirstOrDefault(unused => unused.Name == field.Name)?.Reason,
+                }]
+                : Within(field.MessageType, [.. groups, field], operation));
 
     internal static IMessage GroupOf(IMessage owner, FieldDescriptor group)
     {
@@ -86,7 +103,7 @@ public sealed class ParameterDeclaration
 
     internal void ApplyDefault(IMessage request)
     {
-        if (Declared.DefaultValue.Length > 0 && Values(request).Count == 0)
+        if (Declared.DefaultValue.Length > 0 && UnusedBecause is null && Values(request).Count == 0)
         {
             Assign(request, Declared.DefaultValue);
         }

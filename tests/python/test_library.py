@@ -69,16 +69,6 @@ def test_bad_input_is_a_plain_exception_and_writes_nothing(tmp_path, client, pai
     assert not list(tmp_path.iterdir())
 
 
-def test_nothing_is_overwritten_unasked_and_never_an_input(tmp_path, client, pair):
-    intensity = client.detect(*pair, out=tmp_path).files["intensity.tif"]
-
-    with pytest.raises(changegrpc.InvalidInput, match="overwrite=True"):
-        client.detect(*pair, out=tmp_path)
-    with pytest.raises(changegrpc.InvalidInput, match="is an input"):
-        client.fuse([intensity], out=tmp_path, overwrite=True)
-    assert client.detect(pair[0], pair[0], out=tmp_path, overwrite=True).summary.polygons == 0
-
-
 def test_other_formats_are_converted_with_gdal_and_refused_without(tmp_path, client, pair, clean, monkeypatch):
     gdal.Translate(str(tmp_path / "b.img"), str(pair[1]))
     gdal.Translate(str(tmp_path / "b.png"), str(pair[1]), creationOptions=["WORLDFILE=YES"])

@@ -1,6 +1,7 @@
 """Starts a job and follows it to its end, through broken connections."""
 from __future__ import annotations
 
+import os
 import uuid
 from collections.abc import Generator, Iterator, Mapping
 from contextlib import closing, suppress
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import Any, Callable, Generic, Optional, TypeVar
 
 from .errors import Cancelled, ChangeGrpcError, InvalidInput, ServerUnavailable
+from .identity import InputFiles
 from .link import Observer, Outage, Transport
 from .schema import METHODS, Fields, Operation, Parameter
 from .transfers import download, upload
@@ -34,6 +36,7 @@ class Job(Generic[Summary]):
         self._summary: Optional[Summary] = None
         self._failure: Optional[BaseException] = None
         self._sequence = 0
+        self._inputs = InputFiles(())
         self.id = job_id
         self.warnings: list[str] = []
         self.outputs: dict[str, Any] = {}
@@ -68,14 +71,20 @@ class Job(Generic[Summary]):
                 owner = owner.setdefault(group, {})
             owner[parameter.name] = converted if parameter.repeated else converted[0]
 
+        def begin() -> Job[Any]:
+            job = cls(transport, operation, request, observer)
+            job._inputs = InputFiles(os.fspath(item) for parameter, items in given if parameter.type == "file"
+                                     for item in items if isinstance(item, (str, os.PathLike)))
+            return job
+
         # Until a job holds it, an upload can expire or go with another job that is deleted. Not every transport gives
         # the reason for a refusal, but asking again is cheap: only what the server lacks is sent.
         for _ in range(RESENDS):
             with suppress(InvalidInput):
-                return cls(transport, operation, request, observer)
+                return begin()
             for path, name in uploads:
                 upload(transport, path, name, observer)
-        return cls(transport, operation, request, observer)
+        return begin()
 
     def results(self) -> Iterator[Any]:
         """The streamed results that have not been taken yet, such as hot spots, as they come."""
@@ -94,9 +103,16 @@ class Job(Generic[Summary]):
         return self._summary
 
     def fetch(self, name: str, path: Path) -> None:
-        """Waits for the end, and downloads one of `outputs`."""
+        """Waits for the end, and downloads one of `outputs`. A file at the path is replaced only by a whole one."""
         self.wait()
-        download(self._transport, self.outputs[name], path, self._observer)
+        if path in self._inputs:
+            raise InvalidInput(f"'{path}' is an input, and {name} would replace it. Choose another path.")
+        draft = path.with_name(f".changegrpc-{uuid.uuid4().hex}")
+        try:
+            download(self._transport, self.outputs[name], draft, self._observer)
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
 
     def cancel(self) -> None:
         self._transport.call("JobService/CancelJob", {"job_id": self.id})

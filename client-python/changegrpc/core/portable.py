@@ -13,6 +13,8 @@ from .link import Observer
 
 RASTER_DRIVERS = "GTiff", "PNG", "JPEG", "JP2OpenJPEG", "GPKG"
 VECTOR_DRIVERS = "GPKG", "GeoJSON", "FlatGeobuf"
+DEEPEST_NESTING = 16
+"""Ends the search in VRTs that name each other by ever longer paths."""
 
 
 @contextlib.contextmanager
@@ -50,6 +52,18 @@ def portable(source: str, kinds: Sequence[str], scratch: Path, observer: Observe
             return copy
         raster = open_raster(source)
         return Path(source) if is_whole(raster) else write_geotiff(raster, scratch.with_suffix(".tif"), observer)
+
+
+def files_of(source: str) -> set[str]:
+    """The name itself, and every file that GDAL lists for it or for one of those, such as the sources of a VRT."""
+    found, fresh = {source}, {source}
+    with quietly():
+        for _ in range(DEEPEST_NESTING):
+            datasets = (attempt(gdal.OpenEx, name, kind)
+                        for name in fresh for kind in (gdal.OF_RASTER, gdal.OF_VECTOR))
+            fresh = {file for dataset in datasets if dataset for file in dataset.GetFileList() or ()} - found
+            found |= fresh
+    return found
 
 
 def open_raster(source: str) -> Any:

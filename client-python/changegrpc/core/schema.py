@@ -46,6 +46,7 @@ class Parameter:
     words: Sequence[str] = ()
     band_of: str = ""
     field_of: str = ""
+    unused: bool = False
 
     @property
     def name(self) -> str:
@@ -111,7 +112,15 @@ class Operation:
     @property
     def file_names(self) -> list[str]:
         """Every file that the operation may write, with the summary last."""
-        return [name for output in self.outputs for name in (output.file, output.style) if name] + [SUMMARY_FILE]
+        return _file_names(self.outputs)
+
+    def file_names_for(self, values: Mapping[str, Any]) -> list[str]:
+        """The files that some values, by parameter name, ask for."""
+        return _file_names(output for output in self.outputs if not output.only_with or values.get(output.only_with))
+
+
+def _file_names(outputs: Iterable[Output]) -> list[str]:
+    return [name for output in outputs for name in (output.file, output.style) if name] + [SUMMARY_FILE]
 
 
 def _build(kind: type[_Declaration], declared: Mapping[str, Any]) -> _Declaration:
@@ -128,5 +137,8 @@ VERSION: str = _SCHEMA["version"]
 MESSAGES: Mapping[str, Sequence[Mapping[str, Any]]] = _SCHEMA["messages"]
 METHODS: Mapping[str, Sequence[str]] = _SCHEMA["methods"]
 """The request and response type of each method, by a name such as FileService/Download."""
+
+FIRST_RELEASE_FILES: Mapping[str, Mapping[str, Sequence[str]]] = _SCHEMA["first_release_files"]
+"""For each operation, the files that the first release wrote with each entry of its summary, which lists none."""
 
 OPERATIONS = {declared["name"]: _build(Operation, declared) for declared in _SCHEMA["operations"]}

@@ -22,7 +22,7 @@ _known_hashes: dict[tuple[object, ...], str] = {}
 
 def upload(transport: Transport, path: Path, name: str, observer: Observer) -> Fields:
     """Sends what the server lacks of a file, and gives the InputFile that names it."""
-    sha256, size = _hash(path, observer), path.stat().st_size
+    sha256, size = sha256_of(path, observer), path.stat().st_size
     outage, committed = Outage(transport.url, observer), 0
     is_streaming, chunk_size = True, CHUNK_SIZE
 
@@ -86,7 +86,7 @@ def download(transport: Transport, output: Any, path: Path, observer: Observer) 
         raise ChangeGrpcError(f"{output.name} was damaged on its way from the server.")
 
 
-def _hash(path: Path, observer: Observer) -> str:
+def sha256_of(path: Path, observer: Observer) -> str:
     """Reads a file only if it has changed since it was last hashed."""
     status = path.stat()
     key = path.resolve(), status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns

@@ -30,11 +30,11 @@ internal static class DemoCommand
 
             // Running the demo twice is to work, so its own results are replaced unasked.
             using var folder = new OutputFolder(scene.Folder, request, output.Overwrites(parsed) || scene.HasResults);
-            if (!output.Overwrites(parsed) && !scene.HasResults
-                && scene.Files.FirstOrDefault(Path.Exists) is { } taken)
+            if (scene.Stranger is { } taken)
             {
                 throw new InvalidInputException(
-                    Reasons.OutputRefused, $"'{taken}' exists. Choose another output folder, or pass --overwrite.");
+                    Reasons.OutputRefused,
+                    $"'{taken}' exists, and is no part of an earlier demo. Choose another output folder.");
             }
 
             presenter.Say("This town is synthetic: it is drawn here, with known changes. Real imagery is harder.");

@@ -35,6 +35,7 @@ internal static class OperationCommand
             var address = parsed.GetValue(server) is { } url ? Connection.ParseAddress(url) : null;
             if (parsed.GetValue(detach))
             {
+                output.WarnOfIgnored(parsed, "detach writes no results");
                 var accepted =
                     await presenter.ShowAsync(observer => DetachAsync(address, request, observer, cancellation));
                 await parsed.InvocationConfiguration.Output.WriteLineAsync(((JobAccepted)accepted).JobId);

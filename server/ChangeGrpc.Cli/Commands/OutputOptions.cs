@@ -43,6 +43,15 @@ internal sealed class OutputOptions
         });
     }
 
+    /// <summary>Tells the user if they said how to write results that are not written.</summary>
+    public void WarnOfIgnored(ParseResult parsed, string reason)
+    {
+        foreach (var option in ((Option<bool>[])[overwrite, json]).Where(parsed.GetValue))
+        {
+            Presenter(parsed).Warn($"{option.Name.TrimStart('-')} has no effect, because {reason}.");
+        }
+    }
+
     public string Folder(ParseResult parsed) => parsed.GetRequiredValue(folder);
 
     public bool Overwrites(ParseResult parsed) => parsed.GetValue(overwrite);

@@ -22,15 +22,10 @@ internal sealed record DemoScene(string Folder)
     public string[] Files => [Before, After, Reference];
 
     /// <summary>Whether the folder's summary is that of a run on the demo's own earlier image.</summary>
-    public bool HasResults
-    {
-        get
-        {
-            string summary = Path.Combine(Folder, OperationDeclaration.SummaryFile);
-            return File.Exists(summary) && File.Exists(Before)
-                && File.ReadAllText(summary).Contains(FileHash.Of(Before, default), StringComparison.Ordinal);
-        }
-    }
+    public bool HasResults => IsAccountedFor(Before);
+
+    /// <summary>A file that has the name of one of the demo's, but is not what an earlier demo drew.</summary>
+    public string? Stranger => Files.FirstOrDefault(file => Path.Exists(file) && !IsAccountedFor(file));
 
     public void Write()
     {
@@ -50,6 +45,13 @@ internal sealed record DemoScene(string Folder)
             () => Save(Before, grid, Bands, Camera.Photograph(town.Before, morning)),
             () => Save(After, grid, Bands, Camera.Photograph(town.After, hazy)),
             () => Save(Reference, grid, ["change"], [Camera.Changes(town)]));
+    }
+
+    private bool IsAccountedFor(string file)
+    {
+        string summary = Path.Combine(Folder, OperationDeclaration.SummaryFile);
+        return File.Exists(summary) && File.Exists(file)
+            && File.ReadAllText(summary).Contains(FileHash.Of(file, default), StringComparison.Ordinal);
     }
 
     private static void Save(string path, RasterGrid grid, string[] names, byte[][] bands)

@@ -31,6 +31,14 @@ internal sealed class Presenter(TextWriter output, TextWriter error)
         }
     }
 
+    public void Warn(string message)
+    {
+        if (!Quiet)
+        {
+            error.WriteLine($"warning: {message}");
+        }
+    }
+
     public void Conclude(IMessage summary, string folder)
     {
         if (Json)
@@ -61,7 +69,7 @@ internal sealed class Presenter(TextWriter output, TextWriter error)
         {
             if (@event is Warning warning)
             {
-                error.WriteLine($"warning: {warning.Message}");
+                Warn(warning.Message);
             }
             else if (@event is Progress progress && progress.Stage != stage)
             {

@@ -34,6 +34,7 @@ internal static class AssessOperation
 
     private static Html Draw(AssessRequest request, LabelSource map, GroundArea ground, AssessSummary summary, Run run)
     {
+        LabelSource.WarnOfIgnoredField("class_field", run);
         run.Begin("Drawing points", until: 0.95);
         int classes = LabelCensus.Take(map, run).Totals.Count;
         summary.Points = new Strata(map, ground, run).WriteSample(request.Sample, request.Seed);
@@ -49,6 +50,8 @@ internal static class AssessOperation
     {
         var reference = LabelSource.Open(
             run.Locate(request.Reference), request.ClassField, Unnamed.MarkChange, map.Codes, run);
+        LabelSource.WarnOfIgnoredField("class_field", run, reference);
+        run.Ignores.Because("no sample is drawn", "seed");
         run.Begin("Counting", until: 0.95);
         var comparison = MapComparison.Of(map, reference, run);
         var assessment = comparison.Assessment.Write(run);

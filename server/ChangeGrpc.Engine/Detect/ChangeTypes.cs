@@ -35,17 +35,29 @@ internal sealed record ChangeTypes(RasterSource Before, RasterSource After, int 
 
     /// <summary>Null where the roles of the bands or the size of the pixels are unknown.</summary>
     public static ChangeTypes? Find(
-        PairSurvey survey, GroundArea ground, IndexSettings settings, Run run, double until)
+        PairSurvey survey, GroundArea ground, bool isWanted, IndexSettings settings, Run run, double until)
     {
         double? metres = settings.HasPixelSize ? settings.PixelSize : ground.PixelMetres;
         if (metres is null || !IndexTask.HasColor(survey.Pair.Before))
         {
+            string lacking = metres is null ? "the size of a pixel" : "which bands are red, green and blue";
+            run.Ignores.Because($"types cannot be named without knowing {lacking}", "name_types", "index_settings");
+            return null;
+        }
+
+        if (!isWanted)
+        {
+            run.Ignores.Because("name-types is off", "index_settings");
             return null;
         }
 
         run.Begin("Finding buildings, vegetation and water", until);
         if (metres > CoarsestForBuildings && !settings.HasBuildingThreshold)
         {
+            run.Ignores.Because(
+                $"buildings are not looked for in pixels of more than {CoarsestForBuildings} m",
+                ["shortest", "longest", "scales", "range", "building_area", "elongation", "soil_threshold",
+                    "soil_area"]);
             settings = new IndexSettings(settings) { BuildingThreshold = byte.MaxValue };
         }
 

@@ -34,6 +34,12 @@ internal sealed class DetectDecision(DetectRequest request, PairSurvey survey, T
     public Decision Fit(KnownChange? training)
     {
         RefuseContradictions();
+        run.Ignores.Unless(training is not null, "no forest is trained", "forest");
+        run.Ignores.Unless(Method == Method.Object, "it is for the object method", "segment_size");
+        run.Ignores.Unless(
+            Method is Method.Unspecified or Method.Fuzzy,
+            "only the fuzzy method and a forest compare textures",
+            "texture_settings");
         var decision = Method switch
         {
             Method.Unspecified => Forest(training),

@@ -23,15 +23,15 @@ internal static class DetectOperation
         var reference = KnownChange.Open(
             request.Reference, request.ReferenceField, Unnamed.MarkChange, pair.Before, run);
         var training = KnownChange.Open(request.Training, request.ClassField, Unnamed.HaveClasses, pair.Before, run);
+        LabelSource.WarnOfIgnoredField("reference_field", run, reference?.Census.Labels);
+        LabelSource.WarnOfIgnoredField("class_field", run, training?.Census.Labels);
 
         var rule = new ThresholdRule(request.Threshold, reference ?? training, pair.Grid.Size, run);
         var choice = new DetectDecision(request, survey, rule, run);
         var decision = choice.Fit(training);
         decision = decision with
         {
-            Types = request.NameTypes
-                ? ChangeTypes.Find(survey, ground, request.IndexSettings, run, until: 0.35)
-                : null,
+            Types = ChangeTypes.Find(survey, ground, request.NameTypes, request.IndexSettings, run, until: 0.35),
         };
 
         run.Begin("Comparing the dates", until: 0.88);

@@ -36,6 +36,8 @@ internal static class FeaturesOperation
         var grey = GreyRange(request, image, run);
         var textures = new TextureCatalog(request.TextureSettings, grey, image.Grid.Size)
             .Create(request.Texture, image.Bands.Count, run);
+        run.Ignores.Unless(
+            request.Texture.Any(TextureOptions.UsesGreyLevels), "none of these textures uses grey levels", "range");
         string[] names = [.. textures.SelectMany(texture => texture.FeatureNames(image.Names))];
         if (names.Length > MostFeatures)
         {

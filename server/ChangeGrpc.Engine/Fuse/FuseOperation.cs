@@ -97,6 +97,11 @@ internal static class FuseOperation
         var training = KnownChange.Open(request.Training, request.ClassField, Unnamed.HaveClasses, first, run);
         var reference = KnownChange.Open(request.Reference, request.ReferenceField, Unnamed.MarkChange, first, run);
         var rule = new ThresholdRule(request.Threshold, reference ?? training, first.Grid.Size, run);
+        run.Ignores.Unless(
+            rule.UsesLabels, "only the threshold youden learns from it", "reference", "reference_field");
+        run.Ignores.Unless(training is not null, "no forest is trained", "forest");
+        LabelSource.WarnOfIgnoredField("reference_field", run, reference?.Census.Labels);
+        LabelSource.WarnOfIgnoredField("class_field", run, training?.Census.Labels);
         if (training is not null || request.Model is not null)
         {
             var wanted = new Model { Bands = { components.Sources.SelectMany(ModelFile.BandsOf) } };

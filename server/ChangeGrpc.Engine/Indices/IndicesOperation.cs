@@ -15,6 +15,7 @@ internal static class IndicesOperation
     public static IndicesSummary Execute(IndicesRequest request, Run run)
     {
         run.Begin("Opening the image", until: 0.05);
+        BandRoles.WarnOfIgnoredSensor(request.BandSettings, run);
         var image = Imagery.Open(
             [request.Image, .. request.ImageFile],
             request.BandSettings.Bands,

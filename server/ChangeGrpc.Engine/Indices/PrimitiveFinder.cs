@@ -113,7 +113,7 @@ internal sealed record PrimitiveFinder(IReadOnlyList<PrimitiveTask> Dates, int F
         Find(
             [(image, [.. image.Names.Select(_ => new LinearMap(0, 1))])],
             metres,
-            settings.HasResolution ? settings.Resolution : 0,
+            usualResolution: 0,
             settings,
             output,
             run);
@@ -123,17 +123,22 @@ internal sealed record PrimitiveFinder(IReadOnlyList<PrimitiveTask> Dates, int F
             (survey.Pair.Before, survey.InEarlierUnits(isLater: false)),
             (survey.Pair.After, survey.InEarlierUnits(isLater: true)),
         ],
-        metres, settings.HasResolution ? settings.Resolution : UsualPixel, settings, null, run);
+        metres, UsualPixel, settings, null, run);
 
     private static PrimitiveFinder Find(
         (RasterSource Image, LinearMap[] Maps)[] dates,
         double metres,
-        double resolution,
+        double usualResolution,
         IndexSettings settings,
         string? output,
         Run run)
     {
-        int factor = (int)Math.Clamp(Math.Floor(resolution / metres + 0.01), 1, 256);
+        int FactorFor(double wanted) => (int)Math.Clamp(Math.Floor(wanted / metres + 0.01), 1, 256);
+        int factor = FactorFor(settings.HasResolution ? settings.Resolution : usualResolution);
+        run.Ignores.Unless(
+            factor > 1 || FactorFor(usualResolution) > 1,
+            $"it is less than two of the image's pixels of {metres:G3} m",
+            "resolution");
         metres *= factor;
         var buildings = Lines(settings, metres, dates[0].Image.Grid.Coarse(factor).Size);
 
@@ -146,6 +151,11 @@ internal sealed record PrimitiveFinder(IReadOnlyList<PrimitiveTask> Dates, int F
             reflectance is not null,
             default,
             buildings))];
+        WarnOfIgnored(tasks[0].Names, settings, run);
+        run.Ignores.Unless(
+            output is not null || settings.HasBuildingThreshold,
+            "it only divides MBI by a constant, and the threshold that is found follows that",
+            "scales");
         var grey = GreyRange(tasks, settings, run);
         RasterSource[] indices =
         [
@@ -181,6 +191,21 @@ internal sealed record PrimitiveFinder(IReadOnlyList<PrimitiveTask> Dates, int F
             },
         };
         return new([.. indices.Select(source => new PrimitiveTask(source, thresholds, rules))], factor, fit);
+    }
+
+    private static void WarnOfIgnored(IReadOnlyList<string> indices, IndexSettings settings, Run run)
+    {
+        run.Ignores.Unless(
+            indices.Contains("ndwi"), "water needs green and near infrared bands", "water_threshold", "water_area");
+        run.Ignores.Unless(
+            indices.Contains("ysi"), "soil needs red, green and blue bands", "soil_threshold", "soil_area");
+        run.Ignores.Unless(
+            indices.Intersect(VegetationIndices).Any(), "these bands show no vegetation", "vegetation_threshold");
+        run.Ignores.Unless(settings.HasScale, "scale is not given", "offset");
+        run.Ignores.Unless(
+            indices.Contains("evi") || settings.Offset != 0 || settings.Range.Count > 0,
+            "only EVI depends on it, and that needs red, blue and near infrared bands",
+            "scale");
     }
 
     private static BuildingIndex Lines(IndexSettings settings, double metres, Size scene)

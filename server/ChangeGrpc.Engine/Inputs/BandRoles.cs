@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using ChangeGrpc.Engine.Runs;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;
 
@@ -58,6 +59,9 @@ internal static partial class BandRoles
 
         return bands;
     }
+
+    public static void WarnOfIgnoredSensor(BandSettings settings, Run run) =>
+        run.Ignores.Unless(settings.Bands.Count == 0, "bands already says what the bands are", "sensor");
 
     /// <summary>The source with the roles that the user gave, if any.</summary>
     /// <param name="listed">One for each band; these come before the sensor.</param>

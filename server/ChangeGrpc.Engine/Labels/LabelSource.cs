@@ -22,6 +22,13 @@ internal sealed record LabelSource(RasterSource Codes, IReadOnlyDictionary<int, 
     /// <summary>Whether they were given as points.</summary>
     public bool ArePoints { get; init; }
 
+    /// <summary>Whether they were given as features, which have fields.</summary>
+    public bool AreFeatures { get; init; }
+
+    /// <summary>Warns of an option that names a field, if none of the labels that it is for has fields.</summary>
+    public static void WarnOfIgnoredField(string option, Run run, params LabelSource?[] labels) => run.Ignores.Unless(
+        labels.Any(source => source?.AreFeatures == true), "no vector layer was given for it to be read from", option);
+
     public static LabelSource Open(DataFile file, string classField, Unnamed unnamed, RasterSource map, Run run)
     {
         var labels = new VectorLabels(file, map.Grid, run);

@@ -166,7 +166,7 @@ internal sealed class VectorLabels(DataFile file, RasterGrid grid, Run run)
         var shapes = features.ConvertAll(
             feature => (feature.Wkb!, hasClasses ? classes.Code(feature.Value)!.Value : 1.0));
         var codes = Rasterize(shapes, nodata: hasClasses ? double.NaN : null);
-        return new LabelSource(codes, classes.Names) { ArePoints = ArePoints(features) };
+        return new LabelSource(codes, classes.Names) { AreFeatures = true, ArePoints = ArePoints(features) };
     }
 
     /// <param name="nodata">What other ground is; zero if null.</param>

@@ -28,7 +28,9 @@ internal static class ClassifyOperation
             request.Classifier,
             request.ClassifierSettings,
             request.Forest);
+        LandcoverSource.WarnOfIgnored(request.Classifier, request.Training is not null, run);
         var map = LandcoverMap.Write(image, source, suffix: "", (0.05, 0.88), run);
+        LabelSource.WarnOfIgnoredField("class_field", run, map.Samples, checks);
 
         run.Begin("Measuring accuracy", until: 0.92);
         var validation = checks is null

@@ -1,4 +1,5 @@
 using ChangeGrpc.Engine.Inputs;
+using ChangeGrpc.Engine.Labels;
 using ChangeGrpc.Engine.Learning;
 using ChangeGrpc.Engine.Pairs;
 using ChangeGrpc.Engine.Reports;
@@ -25,10 +26,13 @@ internal static class LandcoverChangeOperation
 
         LandcoverSource Source(InputFile? training, InputFile? model) =>
             new(training, model, request.ClassField, request.Classifier, request.ClassifierSettings, request.Forest);
+        LandcoverSource.WarnOfIgnored(
+            request.Classifier, (request.BeforeTraining ?? request.AfterTraining) is not null, run);
         var earlier = LandcoverMap.Write(
             before, Source(request.BeforeTraining, request.BeforeModel), "-before", (0.08, 0.45), run);
         var later = LandcoverMap.Write(
             after, Source(request.AfterTraining, request.AfterModel), "-after", (0.45, 0.82), run);
+        LabelSource.WarnOfIgnoredField("class_field", run, earlier.Samples, later.Samples);
 
         run.Begin("Comparing the classes", until: 0.92);
         var maps = Alignment.Together(

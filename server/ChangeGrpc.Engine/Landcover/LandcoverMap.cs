@@ -20,7 +20,17 @@ internal sealed record LandcoverSource(
     string ClassField,
     Classifier Classifier,
     ClassifierSettings Settings,
-    ForestSettings Forest);
+    ForestSettings Forest)
+{
+    /// <param name="isTraining">Whether any date is learned from samples.</param>
+    public static void WarnOfIgnored(Classifier classifier, bool isTraining, Run run)
+    {
+        run.Ignores.Unless(isTraining, "a model has its own settings", "classifier", "classifier_settings", "forest");
+        run.Ignores.Unless(
+            classifier != Classifier.Forest, "it is for the classifiers mlc and mindist", "classifier_settings");
+        run.Ignores.Unless(classifier == Classifier.Forest, "the classifier is no forest", "trees", "leaves");
+    }
+}
 
 /// <summary>A classified image as it was written.</summary>
 internal sealed record LandcoverMap(
@@ -29,6 +39,9 @@ internal sealed record LandcoverMap(
     Classification Summary,
     (V1.Learning Learning, Assessment Validation)? Training)
 {
+    /// <summary>What it was trained on in this run, if it was.</summary>
+    public LabelSource? Samples { get; private init; }
+
     public static string NameOf(ModelClass known) => known.Name.Length > 0 ? known.Name : $"{known.Value}";
 
     /// <summary>Trains or reads a model, and classifies an image by it.</summary>
@@ -47,6 +60,7 @@ internal sealed record LandcoverMap(
 
         run.Begin($"Learning the classes of {image.File.Name}", double.Lerp(share.From, share.To, 0.3));
         ModelFile stored;
+        LabelSource? labels = null;
         (V1.Learning, Assessment)? training = null;
         if (source.Training is null)
         {
@@ -63,7 +77,7 @@ internal sealed record LandcoverMap(
         }
         else
         {
-            var labels = LabelSource.Open(
+            labels = LabelSource.Open(
                 run.Locate(source.Training), source.ClassField, Unnamed.HaveClasses, image, run);
             var (model, learning, validation) =
                 new LandcoverTraining(image, source.Classifier, source.Settings, source.Forest, run).Train(labels);
@@ -73,7 +87,7 @@ internal sealed record LandcoverMap(
         }
 
         run.Begin($"Classifying {image.File.Name}", share.To);
-        return Classify(image, stored, $"classes{suffix}.tif", training, run);
+        return Classify(image, stored, $"classes{suffix}.tif", training, run) with { Samples = labels };
     }
 
     /// <summary>The classes with their ground, as a chart.</summary>

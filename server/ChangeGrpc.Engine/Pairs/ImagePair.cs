@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using ChangeGrpc.Engine.Inputs;
 using ChangeGrpc.Engine.Labels;
 using ChangeGrpc.Engine.Runs;
@@ -16,6 +17,7 @@ internal sealed record ImagePair(RasterSource Before, RasterSource After, Regist
     public RasterGrid Grid => Before.Grid;
 
     /// <summary>The later date as it lay before it was registered, and the shifts undone; null if it stayed.</summary>
+    [JsonIgnore]
     public (RasterSource After, ShiftField Field)? Unmoved { get; init; }
 
     public IReadOnlyList<string> BandNames => Before.Names;
@@ -23,6 +25,7 @@ internal sealed record ImagePair(RasterSource Before, RasterSource After, Regist
     public static ImagePair Open(
         InputFile before, InputFile after, BandSettings bands, Preparation preparation, Run run)
     {
+        BandRoles.WarnOfIgnoredSensor(bands, run);
         var (earlier, later) = OpenDates(before, after, bands, preparation, run);
         (earlier, later) = BandMatching.Match(earlier, later, run);
         var aligned = Alignment.Together([earlier, later], run);

@@ -36,9 +36,10 @@ internal sealed record PairSurvey(
     public static PairSurvey Prepare(
         InputFile before, InputFile after, BandSettings bands, Preparation preparation, Run run, double until)
     {
+        run.Ignores.Unless(preparation.Normalize, "normalize is off", "invariant");
         run.Begin("Aligning the images", until / 2);
         var pair = ImagePair.Open(before, after, bands, preparation, run);
-        run.Begin("Matching brightness", until);
+        run.Begin(preparation.Normalize ? "Matching brightness" : "Measuring brightness", until);
         return Fit(pair, preparation, run);
     }
 

@@ -11,9 +11,10 @@ internal static class ReportPage
 {
     public static void Write(Run run, string headline, params Html[] sections)
     {
-        var warnings = run.Warnings.Count == 0 ? default : Html.Of($"""
+        var notes = run.FinalWarnings();
+        var warnings = notes.Count == 0 ? default : Html.Of($"""
             <aside class="warnings"><h2>Please note</h2>
-            <ul>{Html.Join(run.Warnings.Select(warning => Html.Of($"<li>{warning.Message}</li>")))}</ul></aside>
+            <ul>{Html.Join(notes.Select(warning => Html.Of($"<li>{warning.Message}</li>")))}</ul></aside>
             """);
         var page = Html.Of($"""
             <!DOCTYPE html>

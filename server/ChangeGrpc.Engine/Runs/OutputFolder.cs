@@ -7,13 +7,8 @@ namespace ChangeGrpc.Engine.Runs;
 /// <remarks>Files are written in a hidden folder on the same disk, which goes when this is disposed.</remarks>
 public sealed class OutputFolder : IDisposable
 {
-    /// <summary>
-    /// What GDAL, SQLite and QGIS keep beside a file. Left from an earlier result, they would spoil the new one.
-    /// </summary>
-    private static readonly string[] SideCars = [".aux.xml", ".ovr", "-wal", "-shm"];
-
     private readonly string[] names;
-    private readonly bool overwrite;
+    private readonly OverwriteGuard guard;
     private readonly string hidden;
 
     /// <exception cref="InvalidInputException">
@@ -26,16 +21,13 @@ public sealed class OutputFolder : IDisposable
             ? Path.TrimEndingDirectorySeparator(Path.GetFullPath(path))
             : throw Refusal("No output folder was named.");
         names = [.. operation.FileNames];
-        this.overwrite = overwrite;
-        var inputs = operation.Inputs(request)
-            .Where(input => input.File.Path.Length > 0)
-            .Select(input => Path.GetFullPath(input.File.Path));
-        if (inputs.Intersect(names.Select(Final)).FirstOrDefault() is { } both)
-        {
-            throw Refusal($"'{both}' is an input, and the results would replace it. Choose another output folder.");
-        }
+        string[] inputs = [.. operation.Inputs(request).Select(input => input.File.Path).Where(file => file != "")];
+        guard = new OverwriteGuard(Location, names, inputs, overwrite);
 
-        RefuseToOverwrite();
+        // The same is checked again at the end, but the user should not have to wait for a refusal.
+        FolderSwap.Recover(Location);
+        guard.Displaced([.. operation.FileNamesFor(request)], []);
+
         string existing = Location;
         while (!Path.Exists(existing) && Path.GetDirectoryName(existing) is { } parent)
         {
@@ -57,7 +49,11 @@ public sealed class OutputFolder : IDisposable
     /// <summary>The folder's full path.</summary>
     public string Location { get; }
 
-    private string Staging => Path.Combine(hidden, "results");
+    /// <summary>The names of the files that have been written so far, in their declared order.</summary>
+    internal IEnumerable<string> Written => names.Where(name => File.Exists(PathOf(name)));
+
+    /// <summary>Where they are until they are committed.</summary>
+    internal string Staging => Path.Combine(hidden, "results");
 
     /// <summary>Where to write one of the operation's files.</summary>
     public string PathOf(string name) =>
@@ -71,9 +67,7 @@ public sealed class OutputFolder : IDisposable
     /// <summary>A new path for a working file, which is not kept.</summary>
     public string ScratchPath(string extension) => Path.Combine(hidden, $"{Guid.NewGuid():N}{extension}");
 
-    /// <summary>
-    /// Moves the files into the folder, summary last, and removes what is left of an earlier result.
-    /// </summary>
+    /// <summary>Puts the files in the folder, in the place of any earlier result.</summary>
     public void Commit()
     {
         if (!Directory.Exists(Location))
@@ -83,19 +77,14 @@ public sealed class OutputFolder : IDisposable
             return;
         }
 
-        RefuseToOverwrite();
-        foreach (string name in names)
+        using var swap = new FolderSwap(Location);
+        var displaced = guard.Displaced([.. Written], new ResultInventory(Staging).InputHashes);
+        if (new ResultInventory(Location).Intact.Except(displaced).ToArray() is [_, ..] staying)
         {
-            Array.ForEach(SideCars, suffix => File.Delete(Final(name + suffix)));
-            if (File.Exists(PathOf(name)))
-            {
-                File.Move(PathOf(name), Final(name), overwrite: true);
-            }
-            else
-            {
-                File.Delete(Final(name));
-            }
+            SummaryFile.Add(Staging, ResultInventory.EarlierFilesKey, ResultInventory.Describe(Location, staying));
         }
+
+        swap.Replace(Staging, displaced);
     }
 
     public void Dispose()
@@ -103,17 +92,6 @@ public sealed class OutputFolder : IDisposable
         if (Directory.Exists(hidden))
         {
             Directory.Delete(hidden, recursive: true);
-        }
-    }
-
-    private string Final(string name) => Path.Combine(Location, name);
-
-    private void RefuseToOverwrite()
-    {
-        if (names.Select(Final).FirstOrDefault(overwrite ? Directory.Exists : Path.Exists) is { } taken)
-        {
-            throw Refusal(
-                $"'{taken}' exists. Choose another output folder{(overwrite ? "" : ", or pass --overwrite")}.");
         }
     }
 

@@ -10,7 +10,7 @@ namespace ChangeGrpc.Engine.Runs;
 /// <summary>What an operation works with: its files, its threads and its line to the user.</summary>
 internal sealed class Run(
     OperationDeclaration operation,
-    RunSettings settings,
+    IMessage request,
     InputFiles inputs,
     OutputFolder outputs,
     Action<IMessage> observer,
@@ -21,7 +21,8 @@ internal sealed class Run(
     private const double SmallestStep = 0.005;
 
     private readonly List<Warning> warnings = [];
-    private readonly Workbench bench = new(Devices.Open(settings.Device));
+    private readonly RunSettings settings = OperationDeclaration.RunSettingsOf(request);
+    private readonly Workbench bench = new(Devices.Open(DeviceOf(request, host)));
     private readonly SortedSet<string> devices = new(StringComparer.Ordinal);
     private (string Name, double From, double Until) stage = ("", 0, 0);
     private double reported;
@@ -35,7 +36,7 @@ internal sealed class Run(
     /// <summary>What has done the dense work so far.</summary>
     public string Device => devices.Count > 0 ? string.Join(", ", devices) : Devices.Cpu;
 
-    public IReadOnlyList<Warning> Warnings => warnings;
+    public IgnoredOptions Ignores => field ??= new IgnoredOptions(operation, request, Warn);
 
     /// <summary>More threads than cores would only take more memory.</summary>
     public int Threads =>
@@ -74,6 +75,16 @@ internal sealed class Run(
         observer(warnings[^1]);
     }
 
+    /// <summary>Every warning, for when all the dense work is done.</summary>
+    public IReadOnlyList<Warning> FinalWarnings()
+    {
+        Ignores.Unless(
+            settings.Device != V1.Device.Opencl || devices.Count > 0,
+            "this run computes no GLCM, PSI, Gabor or wavelet features and scores no forest",
+            "device");
+        return warnings;
+    }
+
     /// <summary>Streams a result, such as a hot spot, to the caller.</summary>
     public void Publish(IMessage result) => observer(result);
 
@@ -108,7 +119,8 @@ internal sealed class Run(
     public IEnumerable<TResult> Map<TResult>(ITileTask<TResult> task, IEnumerable<Rectangle> windows)
     {
         var tiles = host.Tiles is { } remote
-            ? TileWorkers.Remote(task, windows, remote, settings.Device, outputs.ScratchPath(".task"), cancellation)
+            ? TileWorkers.Remote(
+                task, windows, remote, DeviceOf(request, host), outputs.ScratchPath(".task"), cancellation)
             : TileWorkers.Local(task, windows, bench, Threads, cancellation);
         foreach (var (result, device, failure) in tiles)
         {
@@ -128,4 +140,9 @@ internal sealed class Run(
     }
 
     public void Dispose() => bench.Dispose();
+
+    private static Device DeviceOf(IMessage request, RunHost host) =>
+        OperationDeclaration.RunSettingsOf(request).Device is not V1.Device.Unspecified and var chosen
+            ? chosen
+            : host.Device;
 }

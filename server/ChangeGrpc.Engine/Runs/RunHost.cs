@@ -12,6 +12,9 @@ public sealed record RunHost
     /// <summary>Is called whenever the run gets further, which is far more often than it reports progress.</summary>
     public Action? Pulse { get; init; }
 
+    /// <summary>For a request that names none.</summary>
+    public Device Device { get; init; }
+
     /// <summary>Where tiles are worked, if not in this process.</summary>
     public IRemoteTiles? Tiles { get; init; }
 }

@@ -31,11 +31,24 @@ internal static class SummaryFile
             ["versions"] = new JsonObject { ["changegrpc"] = Operations.Version, ["gdal"] = GdalLibrary.Version },
             ["device"] = run.Device,
             ["request"] = ToJson(request),
-            ["warnings"] = new JsonArray([.. run.Warnings.Select(ToJson)]),
+            ["warnings"] = new JsonArray([.. run.FinalWarnings().Select(ToJson)]),
             ["result"] = ToJson(result),
+            [ResultInventory.FilesKey] = ResultInventory.Describe(run.Outputs.Staging, run.Outputs.Written),
         };
-        File.WriteAllText(run.Outputs.PathOf(OperationDeclaration.SummaryFile), summary.ToJsonString(Layout) + "\n");
+        Save(summary, run.Outputs.PathOf(OperationDeclaration.SummaryFile));
     }
+
+    /// <summary>Adds an entry to the summary in a folder.</summary>
+    public static void Add(string folder, string key, JsonNode entry)
+    {
+        string path = Path.Combine(folder, OperationDeclaration.SummaryFile);
+        var summary = JsonNode.Parse(File.ReadAllBytes(path))!;
+        summary[key] = entry;
+        Save(summary, path);
+    }
+
+    private static void Save(JsonNode summary, string path) =>
+        File.WriteAllText(path, summary.ToJsonString(Layout) + "\n");
 
     /// <summary>
     /// JSON that protobuf's parsers read. Their own writers would quote 64-bit counts and leave out zeros.

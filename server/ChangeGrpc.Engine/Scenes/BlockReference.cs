@@ -32,8 +32,9 @@ internal sealed class BlockReference(KnownChange? change, LabelSource? types, Ru
                 "type_reference");
         }
 
-        return new BlockReference(
-            KnownChange.Open(request.Reference, request.ReferenceField, Unnamed.MarkChange, image, run), types, run);
+        var change = KnownChange.Open(request.Reference, request.ReferenceField, Unnamed.MarkChange, image, run);
+        LabelSource.WarnOfIgnoredField("reference_field", run, change?.Census.Labels, types);
+        return new BlockReference(change, types, run);
     }
 
     /// <summary>

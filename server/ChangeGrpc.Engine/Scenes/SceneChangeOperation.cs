@@ -93,6 +93,7 @@ internal static class SceneChangeOperation
     {
         if (request.Comparator.Count == 0)
         {
+            run.Ignores.Because("comparator names no texture", "texture_settings");
             return null;
         }
 

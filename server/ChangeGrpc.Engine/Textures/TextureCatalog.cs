@@ -35,6 +35,7 @@ internal sealed class TextureCatalog(TextureSettings settings, GreyScale grey, S
             run.Warn("TEXTURE_LEFT_OUT", "The 3D wavelet texture needs at least two bands, and was left out.");
         }
 
+        TextureOptions.WarnOfIgnored(textures, settings, run);
         return [.. textures.Select(Create)];
     }
 

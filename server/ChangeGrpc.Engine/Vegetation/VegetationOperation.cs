@@ -27,10 +27,12 @@ internal static class VegetationOperation
                 "window");
         }
 
+        var unmatched = new Preparation(request.Preparation) { Normalize = false };
         var survey = PairSurvey.Prepare(
-            request.Before, request.After, request.BandSettings, request.Preparation, run, until: 0.1);
+            request.Before, request.After, request.BandSettings, unmatched, run, until: 0.1);
         var ground = new GroundArea(survey.Pair.Grid);
         var (index, images) = ChooseBands(survey.Pair, request.Index);
+        WarnOfIgnored(request, index, run);
         var (zones, names) = request.Zones is null
             ? (null, [])
             : new VectorLabels(run.Locate(request.Zones), ground.Grid, run).Zones(request.ZoneField);
@@ -80,8 +82,18 @@ internal static class VegetationOperation
         }
 
         run.Begin("Writing the report", until: 0.99);
-        WriteReport(summary, survey, layers.Change, ground, run);
+        WriteReport(summary, survey, layers.Change, request.ChangeWindow > 1, ground, run);
         return summary;
+    }
+
+    private static void WarnOfIgnored(VegetationRequest request, VegetationIndex index, Run run)
+    {
+        const string AsRecorded = "the index ndvi takes the bands as they are";
+        run.Ignores.Unless(request.Zones is not null, "no zones were given", "zone_field");
+        run.Ignores.Unless(request.Shadows, "shadows is off", "repair");
+        run.Ignores.Unless(index != VegetationIndex.Ndvi, AsRecorded, "repair");
+        run.Ignores.Unless(
+            index != VegetationIndex.Ndvi || request.Pairing != Pairing.Unspecified, AsRecorded, "haze");
     }
 
     private static (VegetationIndex Index, RasterSource[] Images) ChooseBands(ImagePair pair, VegetationIndex wanted)
@@ -160,16 +172,22 @@ internal static class VegetationOperation
         [areas.Compared, areas.Before, areas.After, areas.Loss, areas.Gain, areas.Unknown];
 
     private static void WriteReport(
-        VegetationSummary summary, PairSurvey survey, RasterSource change, GroundArea ground, Run run)
+        VegetationSummary summary, PairSurvey survey, RasterSource change, bool smoothed, GroundArea ground, Run run)
     {
         string[] heads = ["Compared", "Before", "After", "Lost", "Gained", "In black shadow"];
         var view = View.Of(ground.Grid.Bounds, MapFigure.LongestSide);
-        var (before, after) = PairSections.Photographs(survey, view, run);
+        string Photograph(RasterSource date) =>
+            Pictures.Photograph(date.WithRolesOf(survey.Pair.Before.Bands), view, run);
+        var (before, after) = (Photograph(survey.Pair.Before), Photograph(survey.Pair.After));
         var map = MapFigure.Swipe(
             view, before, after, Pictures.Classes(change, VegetationLayers.Legend, view, run), [], ground);
         var zones = summary.Zones.OrderByDescending(zone => zone.Loss)
             .Take(ZonesListed)
             .Select(zone => (string[])[zone.Zone, .. Figures(zone).Select(ground.Format)]);
+        string smoothing = smoothed
+            ? "Specks and thin rims of loss and gain are left out, so they do not add up to the difference between "
+                + "the dates."
+            : "";
         ReportPage.Write(
             run,
             summary.Headline,
@@ -179,8 +197,8 @@ internal static class VegetationOperation
                 ? default
                 : ReportPage.Section("The zones that lost most", ReportPage.Table(["Zone", .. heads], zones)),
             ReportPage.Section("How it was found", Html.Of($"""
-                <p>By the index “{summary.Index}” at each date. Specks and thin rims of loss and gain are left out, so
-                they do not add up to the difference between the dates. A dry lawn or a bare tree counts as lost.</p>
+                <p>By the index “{summary.Index}” at each date. {smoothing} A dry lawn or a bare tree counts as
+                lost.</p>
                 """)),
             PairSections.Provenance(survey, ground));
     }

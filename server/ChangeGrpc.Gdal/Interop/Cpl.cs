@@ -36,6 +36,9 @@ internal static unsafe partial class Cpl
     [LibraryImport(GdalLibrary.Name)]
     public static partial void VSIFree(nint memory);
 
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial void CSLDestroy(nint* strings);
+
     [LibraryImport(GdalLibrary.Name, StringMarshalling = StringMarshalling.Utf8)]
     public static partial byte* VSIGetMemFileBuffer(string path, out long length, int takeOver);
 }

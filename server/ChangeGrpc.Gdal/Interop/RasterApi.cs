@@ -42,6 +42,9 @@ internal static unsafe partial class RasterApi
     public static partial void GDALClose(nint dataset);
 
     [LibraryImport(GdalLibrary.Name)]
+    public static partial nint* GDALGetFileList(DatasetHandle dataset);
+
+    [LibraryImport(GdalLibrary.Name)]
     public static partial int GDALGetRasterXSize(DatasetHandle dataset);
 
     [LibraryImport(GdalLibrary.Name)]

@@ -35,6 +35,8 @@ public sealed class RemoteTileTests : IRemoteTiles, IDisposable
     [InlineData("classify a --training labels --classifier mlc")]
     [InlineData("landcover-change a b --before-training labels --after-training labels --trees 4 --samples 200")]
     [InlineData("align a b")]
+    [InlineData("detect a shifted")]
+    [InlineData("vegetation a shifted --pairing scm" + Roles)]
     public void Its_files_are_the_same(string line)
     {
         var random = new Random(1);
@@ -44,6 +46,8 @@ public sealed class RemoteTileTests : IRemoteTiles, IDisposable
         folder.Save(
             "b", [.. bands.Select(band => Images.From(band.Window, (x, y) => band[x, y] + 90 * labels[x, y]))]);
         folder.Save("labels", labels);
+        folder.Save(
+            "shifted", [.. bands.Select(band => Images.From(band.Window, (x, y) => band[Math.Max(0, x - 3), y]))]);
 
         string[] words = [.. line.Split(' ').Select(word => File.Exists(folder[word]) ? folder[word] : word)];
         var command = new Command(words[0]);

@@ -31,7 +31,7 @@ public sealed class DeclarationTests
                 parameter.Field.FieldType != FieldType.Int32
                     || parameter.Declared is { HasMinimum: true, HasMaximum: true });
             Assert.Equal(
-                parameter.Declared.Required || parameter.Declared.DefaultValue.Length > 0,
+                parameter.Declared.Required || parameter is { Declared.DefaultValue: not "", UnusedBecause: null },
                 parameter.Values(complete).Count > 0);
         });
     }

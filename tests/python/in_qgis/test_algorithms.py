@@ -1,10 +1,11 @@
 """Forms, runs and results."""
+import shutil
 from pathlib import Path
 
 import numpy as np
 import processing
 import pytest
-from osgeo import ogr
+from osgeo import gdal, ogr
 from processing.gui.AlgorithmDialog import AlgorithmDialog
 from processing.gui.BatchAlgorithmDialog import BatchAlgorithmDialog
 from qgis.core import (
@@ -13,6 +14,7 @@ from qgis.core import (
 
 from changegrpc_qgis.core.schema import OPERATIONS
 from driving import Feedback, detect, pixels, raster, run, summary
+from product import contents, save_features
 
 
 def algorithm(name):
@@ -30,7 +32,8 @@ def test_every_operation_has_a_form_with_help_and_few_options_up_front(name):
     assert sum(not definition.flags() & definition.FlagAdvanced for definition in inputs) <= 8
     assert not created.icon().pixmap(16).isNull()
     assert BatchAlgorithmDialog(algorithm(name)).mainWidget() is not None
-    assert set(AlgorithmDialog(created).mainWidget().wrappers) >= {one.name() for one in inputs}
+    assert set(AlgorithmDialog(created).mainWidget().wrappers) >= {
+        one.name() for one in inputs if not one.flags() & one.FlagHidden}
 
 
 def test_an_untouched_form_asks_for_the_defaults(pair, clean):
@@ -115,6 +118,42 @@ def test_an_output_may_not_replace_an_input_or_another_output(tmp_path, pair):
     for places in ({"CHANGE": pair[0]}, {"CHANGE": tmp_path / "a.tif", "INTENSITY": tmp_path / "a.tif"}):
         with pytest.raises(QgsProcessingException, match="would replace"):
             detect(pair, **places)
+
+
+def test_an_input_is_known_through_a_link_and_through_a_vrt(tmp_path, pair):
+    image = Path(shutil.copy(pair[0], tmp_path / "image.tif"))
+    gdal.BuildVRT(str(tmp_path / "mosaic.vrt"), [str(image)])
+    (tmp_path / "link").symlink_to(tmp_path)
+
+    for before in image, tmp_path / "mosaic.vrt":
+        with pytest.raises(QgsProcessingException, match="would replace"):
+            detect([before, pair[1]], CHANGE=tmp_path / "link/image.tif")
+    assert image.read_bytes() == pair[0].read_bytes()
+
+
+def test_a_geopackage_of_other_layers_and_a_style_of_ones_own_are_kept(tmp_path, pair):
+    project = save_features(tmp_path / "project.gpkg", [("POINT(1 2)", {"name": "well"})])
+    (tmp_path / "map.qml").write_text("mine")
+    feedback = Feedback()
+
+    with pytest.raises(QgsProcessingException, match="with its layers samples"):
+        detect(pair, CHANGES=project)
+    for _ in range(2):
+        detect(pair, feedback, CHANGE=tmp_path / "map.tif", CHANGES=tmp_path / "polygons.gpkg")
+
+    assert (tmp_path / "map.qml").read_text() == "mine" and "style of your own" in feedback.warnings[-1]
+
+
+def test_an_output_that_cannot_be_saved_leaves_the_earlier_ones(tmp_path, pair):
+    places = {"CHANGE": tmp_path / "a/map.tif", "CHANGES": tmp_path / "a/polygons.gpkg"}
+    detect(pair, **places)
+    earlier = contents(tmp_path / "a")
+    (tmp_path / "b/report.html").mkdir(parents=True)
+
+    with pytest.raises(QgsProcessingException, match="is a folder"):
+        detect([pair[0], pair[0]], **places, REPORT=tmp_path / "b/report.html")
+
+    assert contents(tmp_path / "a") == earlier
 
 
 def test_algorithms_chain_in_a_model(tmp_path, pair, clean):

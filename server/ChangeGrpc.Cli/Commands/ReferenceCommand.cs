@@ -1,0 +1,57 @@
+using System.CommandLine;
+using ChangeGrpc.Protocol;
+using Google.Protobuf.Reflection;
+
+namespace ChangeGrpc.Cli.Commands;
+
+/// <summary>Prints docs/reference.md, which is made from the protocol.</summary>
+internal static class ReferenceCommand
+{
+    public static Command Create()
+    {
+        var command = new Command("reference", "Print the manual's reference page.") { Hidden = true };
+        command.SetAction(parsed => parsed.InvocationConfiguration.Output.Write(string.Join('\n', Lines()) + "\n"));
+        return command;
+    }
+
+    private static string[] Lines() =>
+    [
+        "# Operations and options",
+        "",
+        "`changegrpc reference` makes this page from the declarations in `proto/`. An option has the same name as a",
+        "flag (`--tile-size`) and as a field of its request (`tile_size`). [Usage](usage.md) has the flags that all",
+        "commands share.",
+        .. OperationDeclaration.All.SelectMany(Section),
+    ];
+
+    private static IEnumerable<string> Section(OperationDeclaration operation)
+    {
+        var outputs = operation.Outputs.Select(
+            output => $"`{output.File}`{(output.OnlyWith.Length > 0 ? $" (with `{output.OnlyWith}`)" : "")}");
+        return
+        [
+            "", $"## {operation.Name}", "", string.Join(' ', operation.Help),
+            "", $"RPC `{operation.Method.Name}`. Writes {string.Join(", ", outputs)} and `summary.json`.",
+            "", "| option | takes | default | meaning |", "|---|---|---|---|",
+            .. operation.Parameters.Where(parameter => !parameter.Declared.Hidden
+                && !parameter.Path.StartsWith("run.", StringComparison.Ordinal)).Select(Row),
+        ];
+    }
+
+    private static string Row(ParameterDeclaration parameter)
+    {
+        var declared = parameter.Declared;
+        string name = parameter.IsPositional
+            ? parameter.Name.ToUpperInvariant()
+            : $"--{parameter.Name}";
+        string takes = ParameterText.Expectation(parameter) + (parameter.Field.IsRepeated ? ", or several" : "");
+        string fallback = declared.DefaultValue.Length > 0
+            ? $"`{declared.DefaultValue}`"
+            : declared.Required ? "required" : "";
+        var choices = parameter.Field.FieldType == FieldType.Enum
+            ? ParameterText.Choices(parameter.Field.EnumType)
+                .Select(value => $"<br>`{ParameterText.Word(value)}`: {Comments.Of(value)[0]}")
+            : [];
+        return $"| `{name}` | {takes} | {fallback} | {parameter.Help}{string.Concat(choices)} |";
+    }
+}
