@@ -13,38 +13,40 @@ internal static class DeviceTextures
 
     public static bool Has(ITexture texture) => texture is Glcm or PixelShapeIndex or Gabor or StationaryHaar;
 
-    public static IEnumerable<DevicePlane> Features(Lane lane, ITexture texture, BandStack image, Rectangle window)
+    public static IEnumerable<DevicePlane> Features(
+        CommandQueue queue, ITexture texture, BandStack image, Rectangle window)
     {
         var padded = Rectangle.Inflate(window, texture.Halo, texture.Halo);
         return texture switch
         {
-            Glcm glcm => Cooccurrence(lane, glcm, image, window, padded),
-            PixelShapeIndex psi => Shapes(lane, psi, image, window, padded),
-            Gabor gabor => Waves(lane, gabor, image, window, padded),
-            _ => Wavelets(lane, (StationaryHaar)texture, image, window, padded),
+            Glcm glcm => Cooccurrence(queue, glcm, image, window, padded),
+            PixelShapeIndex psi => Shapes(queue, psi, image, window, padded),
+            Gabor gabor => Waves(queue, gabor, image, window, padded),
+            _ => Wavelets(queue, (StationaryHaar)texture, image, window, padded),
         };
     }
 
-    private static DeviceMemory Send(Lane lane, Plane<float> plane)
+    private static DeviceMemory Send(CommandQueue queue, Plane<float> plane)
     {
         using (plane)
         {
-            return lane.Upload<float>(plane.Span);
+            return queue.Upload<float>(plane.Span);
         }
     }
 
     private static IEnumerable<DevicePlane> Cooccurrence(
-        Lane lane, Glcm glcm, BandStack image, Rectangle window, Rectangle padded)
+        CommandQueue queue, Glcm glcm, BandStack image, Rectangle window, Rectangle padded)
     {
         // Each work item slides one matrix along a stretch of a row. Large matrices leave room for few of them.
         int stretch = glcm.Levels > 64 ? window.Width : 64;
         var items = new Size((window.Width - 1) / stretch + 1, window.Height);
         var counts = Enumerable.Range(0, 2 * (2 * glcm.Halo + 1) * (2 * glcm.Halo + 1) + 1);
-        using var terms = lane.Upload<long>(
+        using var terms = queue.Upload<long>(
             [.. counts.Select(count => (long)Math.Round(count * Math.Log(Math.Max(1, count)) * TermUnit))]);
-        using var grey = Send(lane, glcm.Grey.Levels(image, padded));
-        using var matrices = lane.Rent<ushort>((long)items.Width * items.Height * glcm.Levels * (glcm.Levels + 1) / 2);
-        using var measures = lane.Planes(Enum.GetValues<GlcmMeasure>().Length, window);
+        using var grey = Send(queue, glcm.Grey.Levels(image, padded));
+        using var matrices =
+            queue.Rent<ushort>((long)items.Width * items.Height * glcm.Levels * (glcm.Levels + 1) / 2);
+        using var measures = queue.Planes(Enum.GetValues<GlcmMeasure>().Length, window);
         foreach (var (side, step) in glcm.Windows)
         {
             foreach (var (index, direction) in glcm.Directions.Index())
@@ -52,7 +54,7 @@ internal static class DeviceTextures
                 var offset = Glcm.Offset(direction, step);
                 var box = CooccurrenceWindows.PairBox(side, offset);
                 object[] pairs = [(Size)box.Location, box.Size, offset, index, 1f / glcm.Directions.Count];
-                lane.Run(
+                queue.Run(
                     "glcm",
                     items,
                     [grey, window.Width, glcm.Halo, stretch, glcm.Levels, .. pairs, terms, matrices, measures]);
@@ -66,16 +68,17 @@ internal static class DeviceTextures
     }
 
     private static IEnumerable<DevicePlane> Shapes(
-        Lane lane, PixelShapeIndex psi, BandStack image, Rectangle window, Rectangle padded)
+        CommandQueue queue, PixelShapeIndex psi, BandStack image, Rectangle window, Rectangle padded)
     {
         const int Measures = 6;
         var lines = Enumerable.Range(0, psi.Lines).Select(line => psi.Trace(line, padded.Width)).ToList();
-        using var grey = Send(lane, psi.Grey.Levels(image, padded));
-        using var sizes = lane.Upload<int>([.. lines.Select(line => line.Offsets.Length)]);
-        using var offsets = lane.Upload<int>([.. lines.SelectMany(line => line.Offsets)]);
-        using var steps = lane.Upload<float>([.. lines.Select(line => line.Step)]);
-        using var measures = lane.Planes(Measures, window);
-        lane.Run("psi", window.Size, grey, psi.Halo, (float)psi.Tolerance, psi.Lines, sizes, offsets, steps, measures);
+        using var grey = Send(queue, psi.Grey.Levels(image, padded));
+        using var sizes = queue.Upload<int>([.. lines.Select(line => line.Offsets.Length)]);
+        using var offsets = queue.Upload<int>([.. lines.SelectMany(line => line.Offsets)]);
+        using var steps = queue.Upload<float>([.. lines.Select(line => line.Step)]);
+        using var measures = queue.Planes(Measures, window);
+        queue.Run(
+            "psi", window.Size, grey, psi.Halo, (float)psi.Tolerance, psi.Lines, sizes, offsets, steps, measures);
         for (int measure = 0; measure < Measures; measure++)
         {
             yield return new DevicePlane(measures, measure);
@@ -83,19 +86,19 @@ internal static class DeviceTextures
     }
 
     private static IEnumerable<DevicePlane> Waves(
-        Lane lane, Gabor gabor, BandStack image, Rectangle window, Rectangle padded)
+        CommandQueue queue, Gabor gabor, BandStack image, Rectangle window, Rectangle padded)
     {
-        using var values = Send(lane, image.Mean(padded));
-        using var across = lane.Rent<Vector4>((long)window.Width * padded.Height);
-        using DeviceMemory mean = lane.Planes(1, window), magnitude = lane.Planes(1, window);
+        using var values = Send(queue, image.Mean(padded));
+        using var across = queue.Rent<Vector4>((long)window.Width * padded.Height);
+        using DeviceMemory mean = queue.Planes(1, window), magnitude = queue.Planes(1, window);
         void Filter(double wavelength, double x, double y, bool isMean)
         {
             int radius = Gabor.Radius(wavelength);
-            using var alongRows = lane.Upload<Vector2>(Gabor.Taps(wavelength, x));
-            using var alongColumns = lane.Upload<Vector2>(Gabor.Taps(wavelength, y));
-            lane.Run(
+            using var alongRows = queue.Upload<Vector2>(Gabor.Taps(wavelength, x));
+            using var alongColumns = queue.Upload<Vector2>(Gabor.Taps(wavelength, y));
+            queue.Run(
                 "gabor_rows", window.Size + new Size(0, 2 * radius), values, gabor.Halo, radius, alongRows, across);
-            lane.Run("gabor_columns", window.Size, across, radius, alongColumns, isMean ? 1 : 0, mean, magnitude);
+            queue.Run("gabor_columns", window.Size, across, radius, alongColumns, isMean ? 1 : 0, mean, magnitude);
         }
 
         foreach (double wavelength in gabor.Wavelengths)
@@ -111,14 +114,14 @@ internal static class DeviceTextures
     }
 
     private static IEnumerable<DevicePlane> Wavelets(
-        Lane lane, StationaryHaar haar, BandStack image, Rectangle window, Rectangle padded)
+        CommandQueue queue, StationaryHaar haar, BandStack image, Rectangle window, Rectangle padded)
     {
-        using DeviceMemory one = lane.Planes(image.Count, padded), other = lane.Planes(image.Count, padded);
-        using var subbands = lane.Planes(4, window);
+        using DeviceMemory one = queue.Planes(image.Count, padded), other = queue.Planes(image.Count, padded);
+        using var subbands = queue.Planes(4, window);
         foreach (var (index, band) in image.Index())
         {
             using var part = band.Crop(padded);
-            lane.Write(MemoryMarshal.AsBytes(part.Span), one, (long)index * part.Span.Length * sizeof(float));
+            queue.Write(MemoryMarshal.AsBytes(part.Span), one, (long)index * part.Span.Length * sizeof(float));
         }
 
         var (fine, coarse) = (one, other);
@@ -130,7 +133,7 @@ internal static class DeviceTextures
                 {
                     int sign = filter switch { "H" => -1, "L" => 1, _ => 0 };
                     int partner = (band + step) % image.Count;
-                    lane.Run("haar", padded.Size, fine, band, partner, sign, step, haar.Halo, coarse, subbands);
+                    queue.Run("haar", padded.Size, fine, band, partner, sign, step, haar.Halo, coarse, subbands);
                     for (int subband = 0; subband < (sign < 0 || level == haar.Levels ? 4 : 3); subband++)
                     {
                         yield return new DevicePlane(subbands, subband);

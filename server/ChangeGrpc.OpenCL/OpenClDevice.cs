@@ -12,7 +12,7 @@ public sealed unsafe class OpenClDevice
     private static readonly Lazy<OpenClDevice[]> Found = new(Find);
 
     private readonly Lazy<(nint Context, nint Program)> built;
-    private readonly ConcurrentBag<Lane> idle = [];
+    private readonly ConcurrentBag<CommandQueue> idle = [];
 
     private OpenClDevice(nint id)
     {
@@ -49,8 +49,9 @@ public sealed unsafe class OpenClDevice
         }
     }
 
-    /// <summary>A lane of the caller's own, until it is disposed.</summary>
-    internal Lane Enter() => idle.TryTake(out var lane) ? lane : new Lane(this, idle.Add);
+    /// <summary>A queue of the caller's own, until it is disposed.</summary>
+    internal CommandQueue RentQueue() =>
+        idle.TryTake(out var queue) ? queue : new CommandQueue(this, idle.Add);
 
     private static CL? Load()
     {

@@ -25,21 +25,21 @@ public sealed class OpenClProcessor(OpenClDevice device) : Processor
             return base.Lengths(components, dates, window);
         }
 
-        using var lane = device.Enter();
-        using var sums = lane.Planes(components.Count, window);
+        using var queue = device.RentQueue();
+        using var sums = queue.Planes(components.Count, window);
         foreach (var (index, component) in components.Index().Where(entry => DeviceTextures.Has(entry.Item.Texture)))
         {
-            QueueSquares(lane, component, dates, window, new DevicePlane(sums, index));
+            QueueSquares(queue, component, dates, window, new DevicePlane(sums, index));
         }
 
-        lane.Flush();
+        queue.Flush();
         Plane<float>?[] onCpu =
             [.. components.Select(part => DeviceTextures.Has(part.Texture) ? null : part.Length(dates, window))];
         var lengths = new BandStack(onCpu.Select((length, index) =>
         {
             if (length is null)
             {
-                length = lane.Read(new DevicePlane(sums, index), new Plane<float>(window));
+                length = queue.Read(new DevicePlane(sums, index), new Plane<float>(window));
                 Arithmetic.Root(length.Span);
             }
 
@@ -53,29 +53,29 @@ public sealed class OpenClProcessor(OpenClDevice device) : Processor
     {
         var window = features[0].Window;
         long pixels = features[0].Span.Length;
-        using var lane = device.Enter();
-        using var levels = lane.Rent<byte>(features.Count * pixels);
+        using var queue = device.RentQueue();
+        using var levels = queue.Rent<byte>(features.Count * pixels);
         foreach (var (index, feature) in features.Index())
         {
-            lane.Write(feature.Span, levels, index * pixels);
+            queue.Write(feature.Span, levels, index * pixels);
         }
 
-        using var sizes = lane.Upload<int>([.. forest.Trees.Select(tree => tree.Splits.Length)]);
-        using var splits = lane.Upload<TreeSplit>([.. forest.Trees.SelectMany(tree => tree.Splits)]);
-        using var leaves = lane.Upload<float>([.. forest.Trees.SelectMany(tree => tree.Leaves)]);
-        using var totals = lane.Planes(1, window);
-        lane.Run("forest", window.Size, levels, forest.Trees.Count, sizes, splits, leaves, totals);
-        var scores = lane.Read(new DevicePlane(totals), new Plane<float>(window));
+        using var sizes = queue.Upload<int>([.. forest.Trees.Select(tree => tree.Splits.Length)]);
+        using var splits = queue.Upload<TreeSplit>([.. forest.Trees.SelectMany(tree => tree.Splits)]);
+        using var leaves = queue.Upload<float>([.. forest.Trees.SelectMany(tree => tree.Leaves)]);
+        using var totals = queue.Planes(1, window);
+        queue.Run("forest", window.Size, levels, forest.Trees.Count, sizes, splits, leaves, totals);
+        var scores = queue.Read(new DevicePlane(totals), new Plane<float>(window));
         Arithmetic.Divide(scores.Span, forest.Trees.Count);
         wasUsed = true;
         return scores;
     }
 
     private static void QueueSquares(
-        Lane lane, ChangeComponent component, DatePair dates, Rectangle window, DevicePlane sum)
+        CommandQueue queue, ChangeComponent component, DatePair dates, Rectangle window, DevicePlane sum)
     {
         IEnumerable<DevicePlane> Of(BandStack image) =>
-            DeviceTextures.Features(lane, component.Texture, image, window);
+            DeviceTextures.Features(queue, component.Texture, image, window);
 
         bool isLinear = component.Texture.IsLinear;
         var pairs = isLinear
@@ -83,17 +83,18 @@ public sealed class OpenClProcessor(OpenClDevice device) : Processor
             : Of(dates.Before).Zip(Of(dates.After));
         foreach (var (index, (before, after)) in pairs.Index())
         {
-            lane.Run("add_square", window.Size, before, after, isLinear ? 0 : 1, component.Weights[index], index, sum);
+            queue.Run(
+                "add_square", window.Size, before, after, isLinear ? 0 : 1, component.Weights[index], index, sum);
         }
     }
 
     private IEnumerable<Plane<float>> Fetch(ITexture texture, BandStack image, Rectangle window)
     {
-        using var lane = device.Enter();
+        using var queue = device.RentQueue();
         using var feature = new Plane<float>(window);
-        foreach (var plane in DeviceTextures.Features(lane, texture, image, window))
+        foreach (var plane in DeviceTextures.Features(queue, texture, image, window))
         {
-            lane.Read(plane, feature);
+            queue.Read(plane, feature);
             wasUsed = true;
             yield return feature;
         }

@@ -19,7 +19,7 @@ internal sealed class DetectDecision(DetectRequest request, PairSurvey survey, T
     /// </summary>
     private const double LeastThreshold = 0.1;
 
-    private static readonly Texture[] UsualTextures = [Texture.Spectral, Texture.Ap, Texture.Wt2D, Texture.Wt3D];
+    public static readonly Texture[] UsualTextures = [Texture.Spectral, Texture.Ap, Texture.Wt2D, Texture.Wt3D];
 
     /// <summary>The method that the request comes to; none for a forest.</summary>
     public Method Method { get; } = request switch

@@ -14,16 +14,6 @@ namespace ChangeGrpc.Engine.Learning;
 /// <param name="features">Makes the features that a model describes.</param>
 internal sealed class ChangeForest(Model wanted, Func<Model, IFeatures> features, ThresholdRule rule, Run run)
 {
-    /// <summary>
-    /// With this many changed samples a forest is half trusted: it has seen too few kinds of change.
-    /// </summary>
-    private const double HalfTrusted = 1500;
-
-    /// <summary>
-    /// The held-out F1 that the untrained confidence may cost. Beyond it, the samples ask for another kind of change.
-    /// </summary>
-    private const double Veto = 0.2;
-
     private const string Explanation =
         "The intensity is the probability of change, by a random forest that learned from samples.";
 
@@ -59,14 +49,11 @@ internal sealed class ChangeForest(Model wanted, Func<Model, IFeatures> features
         run.Begin("Training the forest", until: 0.25);
         var trained = CrossValidatedForest.Train(
             sample, folds, classes: [1], settings.Trees, settings.Leaves, run.Workers);
-        long changed = training.Census.Totals[training.Coding.Changed];
-        double trust = changed / (changed + HalfTrusted);
-        double odds = (double)training.Census.Totals[training.Coding.Same] / changed;
-        var alone = new HeldOutTrial(trained.HeldOut[0], sample, share: 0, odds, trust);
-        float share = source is PairFeatures ? (float)(1 - trust) / 2 : 0;
-        var mixed = new HeldOutTrial(trained.HeldOut[0], sample, share, odds, trust);
-        var chosen = alone.F1 > mixed.F1 + Veto ? alone : mixed;
-        var decision = Decide(new ForestScore(source, trained.Scales, trained.Forests[0], chosen.Share), chosen.Cut);
+        var labelled = (training.Census.Totals[training.Coding.Same], training.Census.Totals[training.Coding.Changed]);
+        var chosen = HeldOutTrial.Choose(
+            trained.HeldOut[0], sample, labelled, canMix: source is PairFeatures, ForestTuning.Default);
+        var decision = Decide(
+            new ForestScore(source, trained.Scales, trained.Forests[0], chosen.Share), chosen.Threshold);
 
         var model = ModelFile.Describe(wanted, source, trained.Scales, trained.Forests);
         (model.Operation, model.Threshold, model.UntrainedShare) = (run.Operation.Name, decision.Cut, chosen.Share);

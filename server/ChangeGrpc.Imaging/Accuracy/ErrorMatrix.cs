@@ -1,7 +1,16 @@
 namespace ChangeGrpc.Imaging.Accuracy;
 
 /// <summary>Counts of mapped against true classes, and the figures that follow (Congalton and Green 1999).</summary>
-/// <remarks>A figure that would be 0/0 is null.</remarks>
+/// <remarks>
+/// <code>
+/// overall    = Σ nᵢᵢ / n
+/// kappa      = (overall - chance) / (1 - chance), with chance = Σ mappedᵢ trueᵢ / n²
+/// user's     = nᵢᵢ / mappedᵢ
+/// producer's = nᵢᵢ / trueᵢ
+/// F1         = 2 nᵢᵢ / (mappedᵢ + trueᵢ)
+/// </code>
+/// A figure that would be 0/0 is null.
+/// </remarks>
 public sealed class ErrorMatrix
 {
     private readonly Dictionary<(int Mapped, int True), long> counts = [];

@@ -2,14 +2,10 @@ using ChangeGrpc.Imaging.Statistics;
 
 namespace ChangeGrpc.Imaging.Accuracy;
 
-/// <summary>A point of a ROC curve: the rates of calling every score of at least the threshold changed.</summary>
-public readonly record struct RocPoint(double FalseAlarms, double Hits, float Threshold)
-{
-    /// <summary>Given the unchanged pixels for each changed one.</summary>
-    public double F1(double odds) => 2 * Hits / (1 + Hits + odds * FalseAlarms);
-}
-
 /// <summary>The receiver operating characteristic of a score (Fawcett 2006), from (0, 0) to (1, 1).</summary>
+/// <remarks>
+/// At each threshold, hits are <c>TP / (TP + FN)</c> and false alarms are <c>FP / (FP + TN)</c>.
+/// </remarks>
 public sealed record RocCurve(IReadOnlyList<RocPoint> Points)
 {
     /// <summary>The chance that a changed pixel outscores an unchanged one, with ties counting half.</summary>
@@ -17,7 +13,7 @@ public sealed record RocCurve(IReadOnlyList<RocPoint> Points)
         Points.Zip(Points.Skip(1), (from, to) => (to.FalseAlarms - from.FalseAlarms) * (from.Hits + to.Hits) / 2)
             .Sum();
 
-    /// <summary>The point at which Youden's index, hits less false alarms, is greatest.</summary>
+    /// <summary>The point at which the index of Youden (1950), hits less false alarms, is greatest.</summary>
     public RocPoint Youden => Points.Skip(1).MaxBy(point => point.Hits - point.FalseAlarms);
 
     /// <summary>

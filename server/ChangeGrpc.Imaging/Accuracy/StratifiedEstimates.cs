@@ -1,11 +1,15 @@
 namespace ChangeGrpc.Imaging.Accuracy;
 
-/// <summary>An estimate and half the width of its 95% confidence interval.</summary>
-public readonly record struct Interval(double Value, double Margin);
-
 /// <summary>
 /// Area and accuracy from a random sample that is stratified by the map's classes (Olofsson et al. 2014).
 /// </summary>
+/// <remarks>
+/// <code>
+/// areaⱼ     = Σᵢ Aᵢ pᵢⱼ
+/// varianceⱼ = Σᵢ Aᵢ² pᵢⱼ (1 - pᵢⱼ) / (nᵢ - 1)
+/// </code>
+/// Stratum i has the area Aᵢ and nᵢ points, of which the share pᵢⱼ truly has class j.
+/// </remarks>
 /// <param name="areas">The ground of each mapped class. Each needs at least two points in the matrix.</param>
 public sealed class StratifiedEstimates(ErrorMatrix matrix, IReadOnlyDictionary<int, double> areas)
 {

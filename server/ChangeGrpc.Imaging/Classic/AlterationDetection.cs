@@ -9,6 +9,10 @@ namespace ChangeGrpc.Imaging.Classic;
 /// Multivariate alteration detection (Nielsen et al. 1998), iteratively reweighted if asked (Nielsen 2007).
 /// </summary>
 /// <remarks>
+/// <code>
+/// Mᵢ = aᵢᵀ before - bᵢᵀ after
+/// χ² = Σ (Mᵢ / σᵢ)²
+/// </code>
 /// The variates are the differences of the two dates' canonical variates, each over its deviation. No gain, offset or
 /// mixing of bands changes them.
 /// </remarks>
@@ -19,6 +23,9 @@ public sealed record AlterationDetection(IReadOnlyList<float[]> Variates)
     /// Added to variances of about one. It stands for rounding, and keeps equal or constant bands solvable.
     /// </summary>
     private const double Ridge = 1e-5;
+
+    /// <summary>Reweighting ends once no canonical correlation moves by this much.</summary>
+    private const double Converged = 1e-3;
 
     /// <summary>Fits the variates to samples of standardised bands.</summary>
     /// <param name="rounds">1 for MAD. Each further round weighs pixels by their chance of being unchanged.</param>
@@ -31,7 +38,7 @@ public sealed record AlterationDetection(IReadOnlyList<float[]> Variates)
         {
             var previous = correlations;
             (fit, correlations) = Solve(bands, fit.NoChangeProbabilities(bands));
-            if ((correlations - previous).InfinityNorm() < 1e-3)
+            if ((correlations - previous).InfinityNorm() < Converged)
             {
                 break;
             }

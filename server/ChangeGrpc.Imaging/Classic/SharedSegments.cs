@@ -6,6 +6,10 @@ namespace ChangeGrpc.Imaging.Classic;
 
 /// <summary>Object-based change: the length of the mean difference over segments that both dates share.</summary>
 /// <remarks>
+/// <code>
+/// distance² = Σ (band - the segment's mean)² + bands (Compactness × pixels from its centre / Spacing)²
+/// change    = |the segment's later mean - its earlier mean|
+/// </code>
 /// Segments are SLIC superpixels (Achanta et al. 2012) of both dates' bands together. Their seeds lie on a lattice of
 /// the whole scene, and a pixel joins one of the nine nearest. A round therefore carries influence only two cells, and
 /// with a fixed number of rounds the segments are the same in any tiling.

@@ -4,6 +4,13 @@ using ChangeGrpc.Imaging.Planes;
 namespace ChangeGrpc.Imaging.Classic;
 
 /// <summary>Measures of change in the spectrum of each pixel alone.</summary>
+/// <remarks>
+/// <code>
+/// magnitude           = |d|, with d = after - before
+/// gradient difference = √Σ (dᵢ₊₁ - dᵢ)²
+/// correlation angle   = arccos r(before, after)
+/// </code>
+/// </remarks>
 public static class SpectralChange
 {
     /// <summary>Change vector analysis (Malila 1980): the length of the difference.</summary>

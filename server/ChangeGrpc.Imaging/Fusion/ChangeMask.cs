@@ -1,10 +1,11 @@
+using System.ComponentModel;
 using System.Numerics;
 using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Regions;
 
 namespace ChangeGrpc.Imaging.Fusion;
 
-/// <summary>The codes of a change map, and the cut that makes one.</summary>
+/// <summary>The codes of a change map, and the thresholding that makes one.</summary>
 public static class ChangeMask
 {
     public const byte Same = 0;
@@ -12,14 +13,18 @@ public static class ChangeMask
     public const byte NoData = 255;
 
     /// <summary>Changed where the intensity is at least the threshold.</summary>
-    public static Plane<byte> Cut(Plane<float> intensity, float threshold)
+    public static Plane<byte> AtThreshold(Plane<float> intensity, float threshold)
     {
         using var codes = new Plane<float>(intensity.Window);
-        Pixelwise.Map(new Cutting(threshold), intensity.Span, codes.Span);
+        Pixelwise.Map(new Thresholding(threshold), intensity.Span, codes.Span);
         var mask = new Plane<byte>(intensity.Window);
         Narrowing.ToBytes(codes.Span, mask.Span);
         return mask;
     }
+
+    /// <summary>The former name of <see cref="AtThreshold"/>.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public static Plane<byte> Cut(Plane<float> intensity, float threshold) => AtThreshold(intensity, threshold);
 
     /// <summary>Makes unchanged the patches that have too few pixels and are no longer than a reach.</summary>
     public static void DropSmall(Plane<byte> mask, int leastPixels, int reach)
@@ -31,7 +36,7 @@ public static class ChangeMask
         }
     }
 
-    private readonly struct Cutting(float threshold) : IPixelOperator
+    private readonly struct Thresholding(float threshold) : IPixelOperator
     {
         public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c)
         {

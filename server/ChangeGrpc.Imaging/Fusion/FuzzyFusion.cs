@@ -6,6 +6,10 @@ namespace ChangeGrpc.Imaging.Fusion;
 
 /// <summary>The fuzzy set model of Li, Huang, Wen and Liu (2017), equations 2 to 5, with a graded result.</summary>
 /// <remarks>
+/// <code>
+/// u    = (x - 0.8 T) / (0.2 T), held from 0 to 1
+/// vote = 2u² up to u = 1/2, and 1 - 2 (1 - u)² from there
+/// </code>
 /// Each component votes for change along an S-curve from 0.8 T to T, and a pixel is changed if the mean vote is at
 /// least one half. Votes saturate, so their mean ranks pixels poorly. The intensity is instead the largest factor by
 /// which all thresholds could be multiplied with the pixel still changed: it has no ceiling, and it is at least 1
@@ -62,7 +66,7 @@ public static class FuzzyFusion
             low = Vector.ConditionalSelect(Vector.GreaterThanOrEqual(Votes(ratios, middle), needed), middle, low);
         }
 
-        // The halvings stop short of the true factor, which must not carry a pixel across the cut.
+        // The halvings stop short of the true factor, which must not carry a pixel across the threshold.
         var changed = Vector.GreaterThanOrEqual(Votes(ratios, Vector<float>.One), needed);
         return Vector.ConditionalSelect(changed, Vector.MaxNative(low, Vector<float>.One), low);
     }

@@ -7,6 +7,9 @@ namespace ChangeGrpc.Imaging.Indices;
 /// The morphological building index (Huang and Zhang 2011), as equations 1 to 3 of Wen et al. (2016).
 /// </summary>
 /// <remarks>
+/// <code>
+/// MBI = Σ over directions (opening by Shortest - opening by Longest) / (directions × Scales)
+/// </code>
 /// A white top-hat by reconstruction grows with its line, so the sum of its differences over the scales is the opening
 /// by the shortest line less that by the longest. A bright region whose bounding box is longer than the reach counts
 /// as holding every line, which makes the index exact in any tiling.

@@ -5,18 +5,9 @@ using ChangeGrpc.Imaging.Regions;
 
 namespace ChangeGrpc.Imaging.Indices;
 
-/// <summary>The codes of a map of primitives.</summary>
-public static class Primitive
-{
-    public const byte Ground = 0;
-    public const byte Building = 1;
-    public const byte Vegetation = 2;
-    public const byte Water = 3;
-    public const int Count = 4;
-}
-
 /// <summary>Turns indices into primitives: thresholds, and then filters on patches. Areas are in pixels.</summary>
 /// <remarks>
+/// The rules are our reading of Wen, Huang, Zhang and Benediktsson (2016).
 /// Water needs an area, or it is shadow. A building is neither vegetation nor water, nor tiny, nor long and thin, nor
 /// part of a large patch of yellow soil. A patch that is longer than the reach counts as large and as not thin, so the
 /// result is exact with a halo of the reach.

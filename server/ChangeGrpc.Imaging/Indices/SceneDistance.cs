@@ -1,12 +1,10 @@
 namespace ChangeGrpc.Imaging.Indices;
 
-/// <summary>How a primitive changed in a block.</summary>
-/// <param name="Amount">The share of the block that it gained or lost, cell by cell.</param>
-/// <param name="Net">The share that it gained in all.</param>
-public readonly record struct PrimitiveChange(double Amount, double Net);
-
 /// <summary>Compares a block's histograms at two dates (Wen, Huang, Zhang and Benediktsson 2016).</summary>
 /// <remarks>
+/// <code>
+/// distance = Σ over cells (Σᵢ dᵢ² / Σᵢ dᵢ), with dᵢ = |beforeᵢ - afterᵢ|
+/// </code>
 /// A histogram is given for each cell, with frequencies as shares of the whole block's valid ground.
 /// </remarks>
 public static class SceneDistance

@@ -7,11 +7,15 @@ namespace ChangeGrpc.Imaging.Indices;
 /// <summary>Indices of each pixel's own bands. Where a denominator is not above zero, an index is zero.</summary>
 public static class SpectralIndices
 {
+    /// <summary>Leaves are darker than the green roofs and yellow soil that excess green takes for them.</summary>
+    private const double BrightnessWeight = 0.7;
+
     /// <summary>(first - second) / (first + second), which is NDVI, NDWI or YSI by the bands given.</summary>
     public static Plane<float> NormalizedDifference(Plane<float> first, Plane<float> second) =>
         Of(default(Difference), first, second, second);
 
     /// <summary>The enhanced vegetation index (Huete et al. 2002) of reflectances from 0 to 1.</summary>
+    /// <remarks>2.5 (NIR - R) / (NIR + 6R - 7.5B + 1), which is equation 5 of Wen et al. (2016).</remarks>
     public static Plane<float> Evi(Plane<float> nir, Plane<float> red, Plane<float> blue) =>
         Of(default(Enhanced), nir, red, blue);
 
@@ -23,13 +27,13 @@ public static class SpectralIndices
     /// Excess green less brightness, both as standard scores; at most zero where green is not in excess.
     /// </summary>
     /// <remarks>
-    /// Leaves are darker than the green roofs and yellow soil that excess green alone takes for them.
+    /// The index is our own: z(excess green) - 0.7 z(max(R, G, B)).
     /// </remarks>
     public static Plane<float> DarkGreen(BandStack colors, LinearMap green, LinearMap value) =>
         Of(
             new Leafy(
                 new((float)green.Center, (float)(1 / green.Spread)),
-                new((float)value.Center, (float)(0.7 / value.Spread))),
+                new((float)value.Center, (float)(BrightnessWeight / value.Spread))),
             colors[0],
             colors[1],
             colors[2]);

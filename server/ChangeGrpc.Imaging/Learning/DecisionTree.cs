@@ -1,10 +1,5 @@
 namespace ChangeGrpc.Imaging.Learning;
 
-/// <summary>A test of a tree: a pixel whose level of the feature is above the threshold goes right.</summary>
-/// <param name="FirstLeaf">The first leaf under this test, with leaves counted from left to right.</param>
-/// <param name="RightLeaf">The first leaf on its right side.</param>
-public readonly record struct TreeSplit(int Feature, byte Threshold, byte FirstLeaf, byte RightLeaf);
-
 /// <summary>A tree over features of 256 levels, with at most 256 leaves.</summary>
 /// <param name="Splits">Each before the splits under it, and those on its left before those on its right.</param>
 /// <param name="Leaves">The share of each leaf's samples that had the class.</param>

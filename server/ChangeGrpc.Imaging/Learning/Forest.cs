@@ -5,8 +5,9 @@ using ChangeGrpc.Imaging.Planes;
 
 namespace ChangeGrpc.Imaging.Learning;
 
-/// <summary>A random forest for one class against the rest, which scores whole planes at a time.</summary>
+/// <summary>A random forest (Breiman 2001) for one class against the rest, which scores whole planes.</summary>
 /// <remarks>
+/// A pixel's score is the mean, over the trees, of the class's share in the leaf where the pixel ends.
 /// No pixel walks a tree. A vector is a set of pixels, a bit for each, and for every leaf we find the set that ends in
 /// it or in a later one. Each split gives one such set from those of the splits above it, with two logical operations
 /// and no branch. Together the sets spell the number of each pixel's leaf.

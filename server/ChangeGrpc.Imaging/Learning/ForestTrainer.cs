@@ -4,9 +4,24 @@ using Microsoft.ML.Trainers.FastTree;
 
 namespace ChangeGrpc.Imaging.Learning;
 
-/// <summary>Trains a random forest with ML.NET, and takes its trees over.</summary>
+/// <summary>Trains a random forest (Breiman 2001) with ML.NET, and takes its trees over.</summary>
 public static class ForestTrainer
 {
+    /// <summary>A leaf needs one sample in this many, so that a small sample can still be split finely.</summary>
+    private const int SamplesPerLeafSample = 500;
+
+    /// <summary>It never needs more than this, which is enough to keep a stray label from owning a leaf.</summary>
+    private const int MostLeafSamples = 5;
+
+    /// <summary>A tree sees this many times the root of the number of features, so that trees differ.</summary>
+    private const double FeaturesPerRoot = 4;
+
+    /// <summary>Each split tries this share of its tree's features, for the same reason.</summary>
+    private const double FeatureSharePerSplit = 0.5;
+
+    /// <summary>The thresholds that are tried on a feature. Training takes longer with more.</summary>
+    private const int Bins = 64;
+
     /// <summary>
     /// A forest, and the total gain of its splits on each feature. The same seed gives the same forest.
     /// </summary>
@@ -30,10 +45,10 @@ public static class ForestTrainer
         {
             NumberOfTrees = trees,
             NumberOfLeaves = leaves,
-            MinimumExampleCountPerLeaf = Math.Clamp(samples.Count / 500, 1, 5),
-            FeatureFraction = Math.Min(1, 4 / Math.Sqrt(features)),
-            FeatureFractionPerSplit = 0.5,
-            MaximumBinCountPerFeature = 64,
+            MinimumExampleCountPerLeaf = Math.Clamp(samples.Count / SamplesPerLeafSample, 1, MostLeafSamples),
+            FeatureFraction = Math.Min(1, FeaturesPerRoot / Math.Sqrt(features)),
+            FeatureFractionPerSplit = FeatureSharePerSplit,
+            MaximumBinCountPerFeature = Bins,
             NumberOfQuantileSamples = 1,
             NumberOfThreads = 1,
             DiskTranspose = false,

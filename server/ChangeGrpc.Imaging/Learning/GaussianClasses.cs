@@ -1,41 +1,23 @@
-using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Statistics;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace ChangeGrpc.Imaging.Learning;
 
-/// <summary>
-/// A class of a quadratic classifier, whose cost is its penalty plus the squares of some linear terms.
-/// </summary>
-/// <param name="Terms">For each: a weight for every feature, and a constant.</param>
-public sealed record QuadraticClass(IReadOnlyList<double[]> Terms, double Penalty)
-{
-    public Plane<float> Cost(BandStack features)
-    {
-        var cost = new Plane<float>(features.Window, (float)Penalty);
-        using var term = new Plane<float>(features.Window);
-        foreach (double[] weights in Terms)
-        {
-            term.Span.Fill((float)weights[^1]);
-            foreach (var (feature, weight) in features.Zip(weights))
-            {
-                Arithmetic.AddScaled(term.Span, feature.Span, (float)weight, term.Span);
-            }
-
-            Arithmetic.AddSquares(cost.Span, term.Span);
-        }
-
-        return cost;
-    }
-}
-
 /// <summary>Maximum likelihood and minimum distance on principal components (Erener and Düzgün 2009).</summary>
+/// <remarks>
+/// <code>
+/// cost by likelihood = ln |C| + (x - μ)ᵀ C⁻¹ (x - μ)
+/// cost by distance   = |x - μ|²
+/// </code>
+/// A pixel x goes to the class of least cost, whose mean is μ and covariance C.
+/// </remarks>
 /// <param name="Projection">From the features to the space that classes are told apart in.</param>
 public sealed record GaussianClasses(Matrix<double> Projection)
 {
     /// <summary>In variances of the scene. Under this, a class has no spread in some direction.</summary>
     private const double Singular = 1e-6;
 
+    /// <summary>What such a class is then widened by, so that its covariance can be inverted.</summary>
     private const double Ridge = 1e-3;
 
     /// <summary>

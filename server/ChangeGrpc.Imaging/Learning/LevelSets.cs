@@ -5,18 +5,6 @@ using ChangeGrpc.Imaging.Planes;
 
 namespace ChangeGrpc.Imaging.Learning;
 
-/// <summary>Where <see cref="LevelSets"/> has the two digits of a threshold.</summary>
-internal readonly struct LevelTest(uint high, uint low)
-{
-    /// <summary>The pixels above it: by their high digit, or with the same high digit by their low one.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Vector<ulong> Of(ref Vector<ulong> sets)
-    {
-        ref var reaching = ref AlignedVectors.At(ref sets, high);
-        return Unsafe.Add(ref reaching, 1) | (reaching & AlignedVectors.At(ref sets, low));
-    }
-}
-
 /// <summary>The features of a batch of pixels, in a form that compares them all with a threshold at once.</summary>
 /// <remarks>
 /// A level is two hexadecimal digits. For each digit of a feature, and each value from 0 to 16, a vector has a bit for

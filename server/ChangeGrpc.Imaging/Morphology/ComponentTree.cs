@@ -3,13 +3,6 @@ using ChangeGrpc.Imaging.Planes;
 
 namespace ChangeGrpc.Imaging.Morphology;
 
-/// <summary>Which regions a tree holds: the max-tree has the bright ones, the min-tree the dark ones.</summary>
-internal enum Polarity
-{
-    Bright,
-    Dark,
-}
-
 /// <summary>
 /// The 4-connected components of every level set of an image, nested as a tree (Salembier et al. 1998).
 /// </summary>

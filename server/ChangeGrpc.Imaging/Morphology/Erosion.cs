@@ -4,6 +4,11 @@ using ChangeGrpc.Imaging.Planes;
 namespace ChangeGrpc.Imaging.Morphology;
 
 /// <summary>The least value under a structuring element. Give nodata a high value to leave it out.</summary>
+/// <remarks>
+/// <code>
+/// eroded(p) = min of image(p + q) over the element's offsets q
+/// </code>
+/// </remarks>
 internal static class Erosion
 {
     /// <summary>By the pixels within a radius. The result is that much smaller on every side.</summary>

@@ -27,18 +27,18 @@ internal static class Convolution
     private static void Row(
         ReadOnlySpan<float> source, ReadOnlySpan<Vector2> taps, int stride, Span<float> first, Span<float> second)
     {
-        int lanes = Vector<float>.Count;
+        int perVector = Vector<float>.Count;
         source = source[..(first.Length + (taps.Length - 1) * stride)];
-        if (first.Length < 3 * lanes)
+        if (first.Length < 3 * perVector)
         {
             Few(source, taps, stride, first, second);
             return;
         }
 
         // Six sums at a time keep the multipliers busy. The last stretch overlaps the one before it.
-        for (int next = 0; next < first.Length; next += 3 * lanes)
+        for (int next = 0; next < first.Length; next += 3 * perVector)
         {
-            int at = Math.Min(next, first.Length - 3 * lanes);
+            int at = Math.Min(next, first.Length - 3 * perVector);
             Vector<float> a0 = default, a1 = default, a2 = default, b0 = default, b1 = default, b2 = default;
             ref float start = ref Unsafe.Add(ref MemoryMarshal.GetReference(source), at);
             nuint offset = 0;
@@ -47,19 +47,19 @@ internal static class Convolution
                 var (a, b) = (Vector.Create(tap.X), Vector.Create(tap.Y));
                 var values = Vector.LoadUnsafe(ref start, offset);
                 (a0, b0) = (Vector.MultiplyAddEstimate(values, a, a0), Vector.MultiplyAddEstimate(values, b, b0));
-                values = Vector.LoadUnsafe(ref start, offset + (nuint)lanes);
+                values = Vector.LoadUnsafe(ref start, offset + (nuint)perVector);
                 (a1, b1) = (Vector.MultiplyAddEstimate(values, a, a1), Vector.MultiplyAddEstimate(values, b, b1));
-                values = Vector.LoadUnsafe(ref start, offset + (nuint)(2 * lanes));
+                values = Vector.LoadUnsafe(ref start, offset + (nuint)(2 * perVector));
                 (a2, b2) = (Vector.MultiplyAddEstimate(values, a, a2), Vector.MultiplyAddEstimate(values, b, b2));
                 offset += (nuint)stride;
             }
 
             a0.CopyTo(first[at..]);
-            a1.CopyTo(first[(at + lanes)..]);
-            a2.CopyTo(first[(at + 2 * lanes)..]);
+            a1.CopyTo(first[(at + perVector)..]);
+            a2.CopyTo(first[(at + 2 * perVector)..]);
             b0.CopyTo(second[at..]);
-            b1.CopyTo(second[(at + lanes)..]);
-            b2.CopyTo(second[(at + 2 * lanes)..]);
+            b1.CopyTo(second[(at + perVector)..]);
+            b2.CopyTo(second[(at + 2 * perVector)..]);
         }
     }
 

@@ -51,9 +51,9 @@ public static class Nodata
     private static bool IsIn(ReadOnlySpan<float> values)
     {
         var found = Vector.IsNaN(Pixelwise.LoadPart(values[^(values.Length % Vector<float>.Count)..]));
-        foreach (var lanes in MemoryMarshal.Cast<float, Vector<float>>(values))
+        foreach (var vector in MemoryMarshal.Cast<float, Vector<float>>(values))
         {
-            found |= Vector.IsNaN(lanes);
+            found |= Vector.IsNaN(vector);
         }
 
         return Vector.AsVectorInt32(found) != Vector<int>.Zero;

@@ -4,12 +4,6 @@ using System.Runtime.InteropServices;
 
 namespace ChangeGrpc.Imaging.Planes;
 
-/// <summary>A function of up to three values per pixel, written once for every vector width.</summary>
-internal interface IPixelOperator
-{
-    Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c);
-}
-
 /// <summary>The one loop that runs every <see cref="IPixelOperator"/>.</summary>
 /// <remarks>
 /// The last pixels go through the same vector code as the rest, so a pixel's result does not depend on its place in a
@@ -56,30 +50,30 @@ internal static class Pixelwise
         end.StoreUnsafe(ref target, last);
     }
 
-    /// <summary>The first lanes from <paramref name="values"/>, however few they are; zero in the rest.</summary>
+    /// <summary>A vector of the first <paramref name="values"/>, however few they are; zero in the rest.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector<float> LoadPart(ReadOnlySpan<float> values) =>
         values.Length >= Vector<float>.Count ? new Vector<float>(values) : LoadFew(values);
 
-    /// <summary>Stores as many lanes as <paramref name="target"/> has room for.</summary>
+    /// <summary>Stores as many elements as <paramref name="target"/> has room for.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static void StorePart(Vector<float> lanes, Span<float> target)
+    public static void StorePart(Vector<float> vector, Span<float> target)
     {
-        if (!lanes.TryCopyTo(target))
+        if (!vector.TryCopyTo(target))
         {
-            StoreFew(lanes, target);
+            StoreFew(vector, target);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private static Vector<float> LoadFew(ReadOnlySpan<float> values)
     {
-        var lanes = Vector<float>.Zero;
-        values.CopyTo(MemoryMarshal.Cast<Vector<float>, float>(new Span<Vector<float>>(ref lanes)));
-        return lanes;
+        var vector = Vector<float>.Zero;
+        values.CopyTo(MemoryMarshal.Cast<Vector<float>, float>(new Span<Vector<float>>(ref vector)));
+        return vector;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static void StoreFew(Vector<float> lanes, Span<float> target) =>
-        MemoryMarshal.Cast<Vector<float>, float>(new Span<Vector<float>>(ref lanes))[..target.Length].CopyTo(target);
+    private static void StoreFew(Vector<float> vector, Span<float> target) =>
+        MemoryMarshal.Cast<Vector<float>, float>(new Span<Vector<float>>(ref vector))[..target.Length].CopyTo(target);
 }

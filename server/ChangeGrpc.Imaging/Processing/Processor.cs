@@ -4,9 +4,6 @@ using ChangeGrpc.Imaging.Textures;
 
 namespace ChangeGrpc.Imaging.Processing;
 
-/// <summary>A device failed. The same work can be done again on <see cref="Processor.Cpu"/>.</summary>
-public sealed class DeviceException(string message) : Exception(message);
-
 /// <summary>What does the dense work. This one is the CPU; a device overrides what it has kernels for.</summary>
 public class Processor
 {

@@ -7,6 +7,10 @@ namespace ChangeGrpc.Imaging.Radiometry;
 
 /// <summary>Per band, the maps that turn both dates into standard scores of the earlier one.</summary>
 /// <remarks>
+/// <code>
+/// slope = (Syy - Sxx + √((Syy - Sxx)² + 4 Sxy²)) / (2 Sxy)
+/// </code>
+/// S are the moments of a band's earlier (x) and later (y) values, and the line goes through their means.
 /// The later date is matched to the earlier over pseudo-invariant pixels (Schott et al. 1988), by orthogonal
 /// regression on those that IR-MAD finds (Canty and Nielsen 2008). A robust fit takes over where that explains the
 /// scene less well.
@@ -14,7 +18,29 @@ namespace ChangeGrpc.Imaging.Radiometry;
 /// <param name="Method">"irmad", "robust" or "given"; empty if the dates were taken as they are.</param>
 public sealed record Normalization(IReadOnlyList<LinearMap> Before, IReadOnlyList<LinearMap> After, string Method = "")
 {
+    /// <summary>A gain and an offset need no more, and every trial of them costs a pass.</summary>
     private const int MostPixels = 20_000;
+
+    /// <summary>The quantiles at which a fit is judged: with most of the ground unchanged, and with less.</summary>
+    private const double Median = 0.5, Quartile = 0.25;
+
+    /// <summary>A fit to a quarter of the ground can be luck, so it may leave only this share of the misfit.</summary>
+    private const double ClearlyBetter = 0.5;
+
+    /// <summary>IR-MAD must find this many invariant pixels, and one in a hundred, for a line to be steady.</summary>
+    private const int FewestInvariant = 50;
+
+    /// <summary>Its fit is also judged at this multiple of the quantile, which one field alone cannot fill.</summary>
+    private const double WiderShare = 1.5;
+
+    /// <summary>Being the published method, it is kept up to this multiple of the robust fit's misfit.</summary>
+    private const double Tolerance = 1.01;
+
+    /// <summary>With half of the ground changed, one pair in four is invariant; some of those lie far apart.</summary>
+    private const int GuessCount = 300;
+
+    /// <summary>Of trimming and of IR-MAD. Both start from a fit that is near already.</summary>
+    private const int Rounds = 6;
 
     /// <summary>Both dates on the earlier one's scale, with no matching. The sample is given band by band.</summary>
     public static Normalization Unmatched(IReadOnlyList<float[]> before, IReadOnlyList<float[]> after)
@@ -35,22 +61,23 @@ public sealed record Normalization(IReadOnlyList<LinearMap> Before, IReadOnlyLis
     public Normalization Match(IReadOnlyList<float[]> before, IReadOnlyList<float[]> after)
     {
         var sample = new Sample(Before, Thin(before), Thin(after));
-        var robust = sample.Refine(sample.Start(), quantile: 0.5);
+        var robust = sample.Refine(sample.Start(), Median);
 
         // With half the scene changed, medians mislead; but some pair of pixels is invariant, and fits many others.
-        var guessed = sample.Guesses().MinBy(guess => sample.Misfit(guess, 0.25, stride: 16)) ?? robust;
-        guessed = sample.Refine(guessed, quantile: 0.25);
-        double judged = sample.Misfit(guessed, 0.25) < 0.5 * sample.Misfit(robust, 0.25) ? 0.25 : 0.5;
-        robust = judged == 0.5 ? robust : guessed;
+        var guessed = sample.Guesses().MinBy(guess => sample.Misfit(guess, Quartile, stride: 16)) ?? robust;
+        guessed = sample.Refine(guessed, Quartile);
+        bool isGuessBetter = sample.Misfit(guessed, Quartile) < ClearlyBetter * sample.Misfit(robust, Quartile);
+        double judged = isGuessBetter ? Quartile : Median;
+        robust = isGuessBetter ? guessed : robust;
 
         int[] invariant = sample.Unaltered(robust);
-        var regressed = invariant.Length >= Math.Max(50, sample.Count / 100)
+        var regressed = invariant.Length >= Math.Max(FewestInvariant, sample.Count / 100)
             ? sample.Regress(robust, invariant, orthogonal: true)
             : null;
 
         // IR-MAD can settle on one large field, which fits that field well and the rest of the scene badly.
-        return regressed is not null && new[] { judged, 1.5 * judged }.All(
-            share => sample.Misfit(regressed, share) <= sample.Misfit(robust, share) * 1.01)
+        return regressed is not null && new[] { judged, WiderShare * judged }.All(
+            share => sample.Misfit(regressed, share) <= sample.Misfit(robust, share) * Tolerance)
             ? new Normalization(Before, regressed, "irmad")
             : new Normalization(Before, robust, "robust");
     }
@@ -90,7 +117,7 @@ public sealed record Normalization(IReadOnlyList<LinearMap> Before, IReadOnlyLis
         public IEnumerable<LinearMap[]> Guesses()
         {
             var random = new Random(1);
-            for (int guess = 0; guess < 300; guess++)
+            for (int guess = 0; guess < GuessCount; guess++)
             {
                 (int one, int other) = (random.Next(Count), random.Next(Count));
                 double[] gains =
@@ -111,7 +138,7 @@ public sealed record Normalization(IReadOnlyList<LinearMap> Before, IReadOnlyLis
         /// </summary>
         public LinearMap[] Refine(LinearMap[] later, double quantile)
         {
-            for (int round = 0; round < 6; round++)
+            for (int round = 0; round < Rounds; round++)
             {
                 float[] differences = Differences(later, stride: 1);
                 float limit = 2 * new Quantiles(differences)[quantile];
@@ -133,7 +160,7 @@ public sealed record Normalization(IReadOnlyList<LinearMap> Before, IReadOnlyLis
             static float[] Scores(float[] values, LinearMap map) =>
                 Array.ConvertAll(values, value => (float)map.Apply(value));
             (float[][] first, float[][] second) = ([.. before.Zip(earlier, Scores)], [.. after.Zip(later, Scores)]);
-            float[] chances = AlterationDetection.Fit(first, second, rounds: 6)
+            float[] chances = AlterationDetection.Fit(first, second, Rounds)
                 .NoChangeProbabilities([.. first, .. second]);
             return [.. Enumerable.Range(0, Count).Where(item => chances[item] >= 0.5)];
         }

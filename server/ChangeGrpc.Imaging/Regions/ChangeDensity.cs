@@ -7,11 +7,23 @@ namespace ChangeGrpc.Imaging.Regions;
 /// The changed share of half-overlapping patches, and the hot spots that they form (Li et al. 2017).
 /// </summary>
 /// <remarks>
+/// <code>
+/// density = changed pixels / valid pixels
+/// </code>
 /// Pixels are counted in cells of half a patch, and a patch is two cells by two. The last patches of a row or column
 /// are cut at the scene's edge. A patch with data on less than a quarter of its pixels is never salient.
 /// </remarks>
 public sealed class ChangeDensity
 {
+    /// <summary>A salient patch lies this many standard deviations over the mean. The paper gives no rule.</summary>
+    private const double SalientDeviations = 2;
+
+    /// <summary>In a still scene, a few stray pixels would otherwise be a hot spot.</summary>
+    private const double LeastThreshold = 0.05;
+
+    /// <summary>A patch that is half changed is salient, however much changed elsewhere.</summary>
+    private const double GreatestThreshold = 0.5;
+
     private readonly Size scene;
     private readonly int[,] valid;
     private readonly int[,] changed;
@@ -82,7 +94,7 @@ public sealed class ChangeDensity
 
         double mean = sum / Math.Max(1, count);
         double deviation = Math.Sqrt(Math.Max(0, squares / Math.Max(1, count) - mean * mean));
-        return Math.Clamp(mean + 2 * deviation, 0.05, 0.5);
+        return Math.Clamp(mean + SalientDeviations * deviation, LeastThreshold, GreatestThreshold);
     }
 
     /// <summary>

@@ -1,22 +1,8 @@
+using System.ComponentModel;
 using System.Runtime.Intrinsics;
 using ChangeGrpc.Imaging.Indices;
 
 namespace ChangeGrpc.Imaging.Regions;
-
-/// <summary>What a changed pixel's primitives say of it.</summary>
-public enum ChangeType : byte
-{
-    Other,
-    BuildingGained,
-    BuildingLost,
-    VegetationGained,
-    VegetationLost,
-    WaterGained,
-    WaterLost,
-
-    /// <summary>A new colour on the same structure.</summary>
-    SurfaceOnly,
-}
 
 /// <summary>How many pixels of some change have each type.</summary>
 public readonly record struct TypeVotes(Vector256<int> Counts)
@@ -24,7 +10,12 @@ public readonly record struct TypeVotes(Vector256<int> Counts)
     /// <summary>A type needs this share of the votes, as primitives miss much and the rest vote for Other.</summary>
     private const double Enough = 0.25;
 
-    public ChangeType Winner
+    /// <summary>The former name of <see cref="Dominant"/>.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public ChangeType Winner => Dominant;
+
+    /// <summary>The named type with the most votes, if it has enough of them.</summary>
+    public ChangeType Dominant
     {
         get
         {

@@ -9,14 +9,21 @@ namespace ChangeGrpc.Imaging.Registration;
 /// Finds the shift between two views of some ground from the phases of their spectra (Kuglin and Hines 1975).
 /// </summary>
 /// <remarks>
+/// <code>
+/// shift = the peak of F⁻¹(G conj(A) B / |A B|)
+/// </code>
+/// A and B are the views' spectra, and G is a Gaussian.
 /// Phases do not change with brightness or contrast, and real change lowers the peak without moving it. High
 /// frequencies are weighed down by a Gaussian, which makes the peak a Gaussian too, so three samples place it to a
 /// small fraction.
 /// </remarks>
 public static class PhaseCorrelation
 {
-    /// <summary>In pixels.</summary>
+    /// <summary>In pixels: wide enough for the three samples that place the peak.</summary>
     private const double PeakWidth = 1;
+
+    /// <summary>With less data than this share, the outline of the nodata would be matched too.</summary>
+    private const double LeastValid = 0.8;
 
     /// <summary>
     /// How far right and down the later view lies from the earlier, and the peak's height from 0 to 1; null if either
@@ -90,7 +97,7 @@ public static class PhaseCorrelation
         }
 
         double deviation = Math.Sqrt((squares - sum * sum / count) / count);
-        if (count <= 0.8 * values.Length || !(deviation > 0))
+        if (count <= LeastValid * values.Length || !(deviation > 0))
         {
             return null;
         }

@@ -3,18 +3,11 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace ChangeGrpc.Imaging.Registration;
 
-/// <summary>The shift that was measured at a place, in pixels.</summary>
-public readonly record struct Tie(Vector2 Place, Vector2 Shift);
-
-public enum ShiftModel
-{
-    None,
-    Shift,
-    Affine,
-    Local,
-}
-
 /// <summary>The simplest model that explains measured shifts, of which up to half may be wrong.</summary>
+/// <remarks>
+/// The choice is our own: no shift, the median shift, an affine map by trimmed least squares, or that map plus a
+/// Gaussian-weighted mean of what the nearest ties have left.
+/// </remarks>
 /// <param name="Residual">
 /// The median length of what it leaves; a local field is judged at ties that it was not given.
 /// </param>
@@ -26,18 +19,34 @@ public sealed record ShiftField(ShiftModel Model, Func<Vector2, Vector2> At, dou
     /// <summary>And it must gain this many pixels, as resampling has a cost of its own.</summary>
     private const double WorthIt = 0.15;
 
+    /// <summary>A tie and the ring around it, among which a wrong one is outvoted.</summary>
     private const int Neighbours = 9;
+
+    /// <summary>Twice an affine map's unknowns, since half of the ties may be wrong.</summary>
+    private const int FewestForAffine = 12;
+
+    /// <summary>With fewer ties than four neighbourhoods have, nothing about a field would be local.</summary>
+    private const int FewestForLocal = 4 * Neighbours;
+
+    /// <summary>Of trimming. It starts from the median shift, which is near already.</summary>
+    private const int Rounds = 6;
+
+    /// <summary>In pixels. Ties that agree this well are kept, however well the others agree.</summary>
+    private const double AffineSlack = 0.05;
+
+    /// <inheritdoc cref="AffineSlack"/>
+    private const float LocalSlack = 0.1f;
 
     public static ShiftField Fit(IReadOnlyList<Tie> ties)
     {
         var median = Median(ties.Select(tie => tie.Shift));
         List<ShiftField> models =
             [Judge(ShiftModel.None, _ => Vector2.Zero, ties), Judge(ShiftModel.Shift, _ => median, ties)];
-        if (ties.Count >= 12)
+        if (ties.Count >= FewestForAffine)
         {
             var affine = Affine(ties, median);
             models.Add(Judge(ShiftModel.Affine, affine, ties));
-            if (ties.Count >= 4 * Neighbours)
+            if (ties.Count >= FewestForLocal)
             {
                 Vector2 Local(Vector2 place, IEnumerable<Tie> known) => affine(place) + Nearby(place, known, affine);
                 double heldOut = Median(
@@ -69,9 +78,9 @@ public sealed record ShiftField(ShiftModel Model, Func<Vector2, Vector2> At, dou
     {
         var middle = Median(ties.Select(tie => tie.Place));
         Func<Vector2, Vector2> at = _ => start;
-        for (int round = 0; round < 6; round++)
+        for (int round = 0; round < Rounds; round++)
         {
-            double limit = 2 * Judge(ShiftModel.Affine, at, ties).Residual + 0.05;
+            double limit = 2 * Judge(ShiftModel.Affine, at, ties).Residual + AffineSlack;
             Tie[] kept = [.. ties.Where(tie => (tie.Shift - at(tie.Place)).Length() <= limit)];
             var places = Matrix<float>.Build.DenseOfRowArrays(
                 kept.Select(tie => (float[])[1, (tie.Place.X - middle.X) / 1000, (tie.Place.Y - middle.Y) / 1000]));
@@ -96,7 +105,7 @@ public sealed record ShiftField(ShiftModel Model, Func<Vector2, Vector2> At, dou
                 .Take(Neighbours)
                 .Select(near => (near.Distance, near.Tie.Shift - trend(near.Tie.Place)))];
         var median = Median(nearest.Select(near => near.Left));
-        float limit = 3 * Median(nearest.Select(near => (near.Left - median).Length())) + 0.1f;
+        float limit = 3 * Median(nearest.Select(near => (near.Left - median).Length())) + LocalSlack;
         var weighted = nearest.Where(near => (near.Left - median).Length() <= limit)
             .Select(
                 near => new Vector3(near.Left, 1) * MathF.Exp(-4 * MathF.Pow(near.Distance / nearest[^1].Distance, 2)))

@@ -1,61 +1,105 @@
+using System.ComponentModel;
 using System.Numerics;
 using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Statistics;
 
 namespace ChangeGrpc.Imaging.Structural;
 
-/// <summary>Sets <see cref="Evidence"/> against a scene's unchanged ground, which gets an intensity of 1.</summary>
-/// <param name="Cut">The intensity from which ground is taken to have changed.</param>
+/// <summary>Sets <see cref="Evidence"/> against the unchanged background, which gets an intensity of 1.</summary>
+/// <remarks>
+/// <para>The method is our own, and its constants are those of <see cref="ScaleTuning"/>.</para>
+/// <code>
+/// tail      = Q(score, 0.995) - Q(score, 0.95)
+/// variety   = ln(Q(spectral, 0.5) / Q(spectral, 0.1))
+/// margin    = TypicalMargin + TailWeight (tail - TypicalTail) + VarietyWeight (variety - TypicalVariety)
+/// gap       = GapShare (Q(score, 0.995) - BackgroundScore - GapOnset)
+/// Threshold = exp(max(margin, gap))
+/// intensity = exp(score - BackgroundScore), held between a floor and a ceiling that the magnitude sets
+/// </code>
+/// <para>
+/// Q is a quantile, and variety, margin and gap each have bounds. So the threshold does not split the histogram, which
+/// has one hump in most scenes; it moves into a gap only where change stands far apart from all other ground.
+/// </para>
+/// </remarks>
+/// <param name="UsualScore">The <see cref="BackgroundScore"/>.</param>
+/// <param name="UsualMagnitude">The <see cref="BackgroundMagnitude"/>.</param>
+/// <param name="Cut">The <see cref="Threshold"/>.</param>
 public sealed record ChangeScale(float UsualScore, float UsualMagnitude, double Cut)
 {
-    /// <summary>The least intensity, as a share of the spectral change: a plain new lake is found too.</summary>
-    private const float Least = 0.55f;
+    /// <summary>The quantile that is unchanged ground in any scene.</summary>
+    private const double Quiet = 0.1;
 
-    /// <summary>The most, as a multiple of it: the still ground beside that lake is not.</summary>
-    private const float Most = 2.5f;
+    /// <summary>The quantiles between which the upper tail is measured.</summary>
+    private const double TailStart = 0.95, TailEnd = 0.995;
 
-    /// <summary>In standard deviations. Two images that agree better than this do not make rounding change.</summary>
-    private const float LeastMagnitude = 0.08f;
+    /// <summary>They only centre the line of the margin; moving them is the same as moving its height.</summary>
+    private const double TypicalTail = 0.6, TypicalVariety = 0.55;
 
-    /// <summary>The multiple of the usual spectral change without which no pixel reaches the cut.</summary>
-    /// <remarks>Noise alone gives a low cut, and unlike detail wherever the ground is smooth.</remarks>
-    private float Needed => Math.Max(2.6f / (float)Cut, 0.2f / UsualMagnitude);
+    /// <summary>The score of unchanged ground.</summary>
+    public float BackgroundScore { get; init; } = UsualScore;
+
+    /// <summary>The spectral change of unchanged ground, in standard deviations.</summary>
+    public float BackgroundMagnitude { get; init; } = UsualMagnitude;
+
+    /// <summary>The intensity from which ground is taken to have changed.</summary>
+    public double Threshold { get; init; } = Cut;
+
+    /// <summary>The former name of <see cref="BackgroundScore"/>.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public float UsualScore { get => BackgroundScore; init => BackgroundScore = value; }
+
+    /// <summary>The former name of <see cref="BackgroundMagnitude"/>.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public float UsualMagnitude { get => BackgroundMagnitude; init => BackgroundMagnitude = value; }
+
+    /// <summary>The former name of <see cref="Threshold"/>.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public double Cut { get => Threshold; init => Threshold = value; }
+
+    private ScaleTuning Tuning { get; init; } = ScaleTuning.Default;
 
     /// <summary>Fits a sample of the planes of <see cref="Evidence.Stack"/>.</summary>
-    /// <remarks>
-    /// The cut does not split the histogram, which has one hump in most scenes. It lies a distance above the usual
-    /// score, and further where the upper tail is long or unchanged ground varies much. Where change stands far apart
-    /// from all other ground, the cut moves into the gap.
-    /// </remarks>
-    public static ChangeScale Fit(float[][] evidence)
-    {
-        Quantiles scores = new(evidence[0]), magnitudes = new(evidence[1]), spectral = new(evidence[3]);
+    public static ChangeScale Fit(float[][] evidence) => Fit(evidence, ScaleTuning.Default);
 
-        // The median is unchanged ground unless half of the scene changed; the first decile is, even then.
-        float usual = Math.Min(scores.Median, scores[0.1] + 1);
-        float magnitude = Math.Min(magnitudes.Median, MathF.E * magnitudes[0.1]);
-
-        double tail = scores[0.995] - scores[0.95];
-        double variety = Math.Min(Math.Log(spectral.Median / spectral[0.1]), 0.75);
-        double distance = Math.Clamp(0.98 + 1.8 * (tail - 0.6) + 2.0 * (variety - 0.55), 0.5, 1.4);
-        double gap = Math.Min(0.6 * (scores[0.995] - usual - 1), 2.3);
-        return new ChangeScale(usual, Math.Max(magnitude, LeastMagnitude), Math.Exp(Math.Max(distance, gap)));
-    }
-
-    /// <summary>Turns the score into the intensity, and the magnitude into a multiple of the usual one.</summary>
+    /// <summary>Turns the score into the intensity, and the magnitude into a multiple of the background's.</summary>
     public void Apply(Evidence evidence)
     {
-        var (score, magnitude) = (evidence.Score, evidence.Magnitude);
-        Arithmetic.Divide(magnitude.Span, UsualMagnitude);
-        var intensity = new Intensity(UsualScore, Math.Min(Least, (float)Cut / 4), (float)Cut / MathF.Sqrt(Needed));
+        var (score, magnitude, threshold) = (evidence.Score, evidence.Magnitude, (float)Threshold);
+        Arithmetic.Divide(magnitude.Span, BackgroundMagnitude);
+        float neededMagnitude = Math.Max(Tuning.NoiseGuard / threshold, Tuning.LeastChange / BackgroundMagnitude);
+        var intensity = new Intensity(
+            BackgroundScore,
+            floor: Math.Min(Tuning.FloorShare, threshold / Tuning.FloorMagnitude),
+            ceiling: Tuning.CeilingMultiple,
+            rootCeiling: threshold / MathF.Sqrt(neededMagnitude));
         Pixelwise.Map(intensity, score.Span, magnitude.Span, score.Span);
     }
 
+    internal static ChangeScale Fit(float[][] evidence, ScaleTuning tuning)
+    {
+        Quantiles scores = new(evidence[0]), magnitudes = new(evidence[1]), spectral = new(evidence[3]);
+        float background = Math.Min(scores.Median, scores[Quiet] + tuning.BackgroundSpan);
+        float magnitude = Math.Min(magnitudes.Median, (float)Math.Exp(tuning.BackgroundSpan) * magnitudes[Quiet]);
+
+        double tail = scores[TailEnd] - scores[TailStart];
+        double variety = Math.Min(Math.Log(spectral.Median / spectral[Quiet]), tuning.GreatestVariety);
+        double line = tuning.TypicalMargin
+            + tuning.TailWeight * (tail - TypicalTail)
+            + tuning.VarietyWeight * (variety - TypicalVariety);
+        double margin = Math.Min(Math.Max(line, tuning.LeastMargin), tuning.GreatestMargin);
+        double gap =
+            Math.Min(tuning.GapShare * (scores[TailEnd] - background - tuning.GapOnset), tuning.GreatestGapMargin);
+        return new(background, Math.Max(magnitude, tuning.LeastBackgroundMagnitude), Math.Exp(Math.Max(margin, gap)))
+        {
+            Tuning = tuning,
+        };
+    }
+
     /// <summary>Of the score and the magnitude. The root holds back gently, so weaker change keeps its rank.</summary>
-    private readonly struct Intensity(float usual, float floor, float ceiling) : IPixelOperator
+    private readonly struct Intensity(float background, float floor, float ceiling, float rootCeiling) : IPixelOperator
     {
         public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) => Vector.Min(
-            Vector.Max(Vector.Exp(a - Vector.Create(usual)), b * floor),
-            Vector.Min(b * Most, Vector.SquareRoot(b) * ceiling));
+            Vector.Max(Vector.Exp(a - Vector.Create(background)), b * floor),
+            Vector.Min(b * ceiling, Vector.SquareRoot(b) * rootCeiling));
     }
 }

@@ -4,7 +4,13 @@ using ChangeGrpc.Imaging.Planes;
 namespace ChangeGrpc.Imaging.Structural;
 
 /// <summary>The local moments of two dates' fine detail: what is left of an image once it is smoothed.</summary>
-/// <remarks>A field that greens keeps its furrows and its edges. One that is built on does not.</remarks>
+/// <remarks>
+/// <code>
+/// decorrelation = 1 + floor - (E[pq] + faint) / √((E[p²] + faint) (E[q²] + faint))
+/// </code>
+/// Here p and q are the dates' detail, and E is a weighted mean over 7 × 7 px.
+/// A field that greens keeps its furrows and its edges. One that is built on does not.
+/// </remarks>
 internal sealed class DetailCorrelation : IDisposable
 {
     private const int Octaves = 2;
@@ -29,10 +35,11 @@ internal sealed class DetailCorrelation : IDisposable
     /// About 0 where the detail is the same and 1 where it is unrelated; 7 pixels smaller all round.
     /// </summary>
     /// <param name="faint">The variance below which detail is taken to agree.</param>
-    public Plane<float> Decorrelation(float faint)
+    /// <param name="floor">What the same detail gives.</param>
+    public Plane<float> Decorrelation(float faint, float floor)
     {
         using var raw = new Plane<float>(moments.Window);
-        Pixelwise.Map(new Unlikeness(faint), moments[0].Span, moments[1].Span, moments[2].Span, raw.Span);
+        Pixelwise.Map(new Unlikeness(faint, floor), moments[0].Span, moments[1].Span, moments[2].Span, raw.Span);
         return Smoothing.Tent(raw, Octaves);
     }
 
@@ -56,12 +63,12 @@ internal sealed class DetailCorrelation : IDisposable
         return Smoothing.Tent(product, Octaves);
     }
 
-    private readonly struct Unlikeness(float faint) : IPixelOperator
+    private readonly struct Unlikeness(float faint, float floor) : IPixelOperator
     {
         public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c)
         {
-            var floor = Vector.Create(faint);
-            return Vector.Create(1.02f) - (c + floor) / Vector.SquareRoot((a + floor) * (b + floor));
+            var least = Vector.Create(faint);
+            return Vector.Create(1 + floor) - (c + least) / Vector.SquareRoot((a + least) * (b + least));
         }
     }
 }

@@ -4,21 +4,19 @@ using ChangeGrpc.Imaging.Statistics;
 
 namespace ChangeGrpc.Imaging.Structural;
 
-/// <summary>What is known of each pixel's change before it is set against the rest of the scene.</summary>
-/// <param name="Score">The logarithm of the evidence of change.</param>
-/// <param name="Magnitude">The spectral change, evened out within regions.</param>
-/// <param name="Decorrelation">How much the fine detail differs.</param>
-/// <param name="Spectral">The spectral change over 3 x 3 pixels.</param>
-public sealed record Evidence(
-    Plane<float> Score, Plane<float> Magnitude, Plane<float> Decorrelation, Plane<float> Spectral)
-{
-    public BandStack Stack() => new([Score, Magnitude, Decorrelation, Spectral]);
-}
-
 /// <summary>Measures change as an unusual spectral difference that comes with new fine structure.</summary>
 /// <remarks>
-/// The product of the two is seen at three scales, whose logarithms are averaged: the wide surroundings, the region
-/// that the pixel belongs to, and the pixel's own step in brightness. Bands are standard scores.
+/// <para>The method is our own, and its constants are those of <see cref="EvidenceTuning"/>.</para>
+/// <code>
+/// p     = whitened length of the difference × decorrelation of the detail
+/// score = SurroundingsWeight ln(root mean square of p over 31 × 31 px)
+///       + RegionWeight (mean of ln p within the pixel's region)
+///       + StepWeight ln(|step in brightness| + FaintStep)
+/// </code>
+/// <para>
+/// The two factors are those of <see cref="UnchangedDifferences"/> and <see cref="DetailCorrelation"/>, and regions
+/// are those of <see cref="EdgeAwareSmoothing"/>. Bands are standard scores.
+/// </para>
 /// </remarks>
 /// <param name="FaintDetail">The variance below which detail says nothing.</param>
 /// <param name="FaintStep">The step in brightness below which all are alike.</param>
@@ -35,13 +33,18 @@ public sealed record StructuralChange(
     /// <summary>In standard deviations: less is rounding.</summary>
     private const float Tiny = 1e-3f;
 
-    /// <summary>The share of the median difference that makes an edge.</summary>
-    private const float EdgeShare = 0.7f;
+    /// <summary>In standard deviations. A median pixel that differs by more is no longer unchanged ground.</summary>
+    private const float UnlikeDifference = 0.65f;
+
+    /// <summary>A forest's scores are speckled, so they are evened out over regions with stronger edges.</summary>
+    private const float RegularizingContrast = 1.7f;
 
     /// <summary>Whether even the median pixel differs by more than unchanged ground does.</summary>
-    public bool IsMostlyUnlike => Contrast / EdgeShare > 0.65f;
+    public bool IsMostlyUnlike => Contrast / Tuning.EdgeShare > UnlikeDifference;
 
-    /// <summary>The planes that <see cref="Fit"/> needs a sample of.</summary>
+    private EvidenceTuning Tuning { get; init; } = EvidenceTuning.Default;
+
+    /// <summary>The planes that <see cref="Fit(float[][])"/> needs a sample of.</summary>
     public static BandStack Survey(BandStack before, BandStack after, Rectangle window)
     {
         using var differences = BandStack.Difference(before, after);
@@ -52,15 +55,7 @@ public sealed record StructuralChange(
         return new BandStack([detail.Energy(), Step(earlier, later, window), guide.Length(), .. bands]);
     }
 
-    public static StructuralChange Fit(float[][] survey)
-    {
-        float Median(int plane) => new Quantiles(survey[plane]).Median;
-        return new StructuralChange(
-            UnchangedDifferences.Fit(survey[3..]),
-            FaintDetail: Math.Max(0.05f * Median(0), Tiny * Tiny),
-            FaintStep: Math.Max(0.05f * Median(1), Tiny),
-            Contrast: Math.Max(EdgeShare * Median(2) / MathF.Sqrt(survey.Length - 3), Tiny));
-    }
+    public static StructuralChange Fit(float[][] survey) => Fit(survey, EvidenceTuning.Default);
 
     public Evidence Measure(BandStack before, BandStack after, Rectangle window)
     {
@@ -72,7 +67,7 @@ public sealed record StructuralChange(
 
         using Plane<float> earlier = before.Mean(widest), later = after.Mean(widest);
         using var detail = new DetailCorrelation(earlier, later);
-        using var decorrelation = detail.Decorrelation(FaintDetail);
+        using var decorrelation = detail.Decorrelation(FaintDetail, Tuning.DecorrelationFloor);
         using var product = Smoothing.Tent(spectral, 2, wide);
         Arithmetic.Multiply(product.Span, decorrelation.Span, product.Span);
 
@@ -84,7 +79,7 @@ public sealed record StructuralChange(
         Pixelwise.Map(default(Logarithm), product.Span, product.Span);
         var regional = EdgeAwareSmoothing.Apply([product, spectral], guide, Contrast, window);
         using Plane<float> region = regional[0], step = Step(earlier, later, window);
-        Pixelwise.Map(new ThreeScales(FaintStep), score.Span, region.Span, step.Span, score.Span);
+        Pixelwise.Map(new ThreeScales(FaintStep, Tuning), score.Span, region.Span, step.Span, score.Span);
         return new Evidence(score, regional[1], decorrelation.Crop(window), Smoothing.Tent(spectral, 1, window));
     }
 
@@ -93,7 +88,20 @@ public sealed record StructuralChange(
     {
         using var differences = BandStack.Difference(before, after);
         using var guide = Guide(differences, plane.Window);
-        return EdgeAwareSmoothing.Apply([plane], guide, 1.7f * Contrast, window)[0];
+        return EdgeAwareSmoothing.Apply([plane], guide, RegularizingContrast * Contrast, window)[0];
+    }
+
+    internal static StructuralChange Fit(float[][] survey, EvidenceTuning tuning)
+    {
+        float Median(int plane) => new Quantiles(survey[plane]).Median;
+        return new StructuralChange(
+            UnchangedDifferences.Fit(survey[3..], tuning),
+            FaintDetail: Math.Max(tuning.FaintDetailShare * Median(0), Tiny * Tiny),
+            FaintStep: Math.Max(tuning.FaintStepShare * Median(1), Tiny),
+            Contrast: Math.Max(tuning.EdgeShare * Median(2) / MathF.Sqrt(survey.Length - 3), Tiny))
+        {
+            Tuning = tuning,
+        };
     }
 
     private static BandStack Guide(BandStack differences, Rectangle window) =>
@@ -123,9 +131,14 @@ public sealed record StructuralChange(
     }
 
     /// <summary>Of the surroundings' mean square, the region's logarithm and the pixel's step.</summary>
-    private readonly struct ThreeScales(float faint) : IPixelOperator
+    private readonly struct ThreeScales(float faint, EvidenceTuning tuning) : IPixelOperator
     {
+        // Halving the weight of a logarithm takes the root of the mean square.
+        private readonly float surroundings = tuning.SurroundingsWeight / 2;
+        private readonly float region = tuning.RegionWeight;
+        private readonly float step = tuning.StepWeight;
+
         public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) =>
-            0.25f * Vector.Log(a) + 0.3f * b + 0.2f * Vector.Log(c + Vector.Create(faint));
+            surroundings * Vector.Log(a) + region * b + step * Vector.Log(c + Vector.Create(faint));
     }
 }

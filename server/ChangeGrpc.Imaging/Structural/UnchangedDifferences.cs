@@ -6,19 +6,23 @@ namespace ChangeGrpc.Imaging.Structural;
 
 /// <summary>How the bands of unchanged ground differ between two dates, and how far from that a pixel is.</summary>
 /// <remarks>
+/// <code>
+/// length² = (d - m)ᵀ (C / v + ridge I)⁻¹ (d - m) / bands
+/// </code>
+/// This is a Mahalanobis distance of the difference d, whose mean is m, covariance C and mean variance v.
 /// A shift that much of the scene shares, such as a season's, lies along a long axis and counts little.
 /// </remarks>
 /// <param name="Whitening">By row. It keeps the mean variance, so lengths stay in the bands' own unit.</param>
 public sealed record UnchangedDifferences(double[] Mean, double[][] Whitening)
 {
+    /// <summary>Each round chooses its pixels by the whitening of the one before.</summary>
     private const int Rounds = 4;
-
-    /// <summary>As a share of the mean variance. Without it, an axis that holds only noise would count most.</summary>
-    private const double Ridge = 0.3;
 
     /// <summary>Fits the shortest four fifths of a sample, a few times over.</summary>
     /// <param name="differences">The later date less the earlier, a band at a time.</param>
-    public static UnchangedDifferences Fit(float[][] differences)
+    public static UnchangedDifferences Fit(float[][] differences) => Fit(differences, EvidenceTuning.Default);
+
+    internal static UnchangedDifferences Fit(float[][] differences, EvidenceTuning tuning)
     {
         using var sample = new BandStack(differences.Select(band => Plane.Of<float>(band)));
         var fitted = new UnchangedDifferences(
@@ -27,13 +31,11 @@ public sealed record UnchangedDifferences(double[] Mean, double[][] Whitening)
         {
             using var lengths = fitted.Length(sample);
             var quantiles = new Quantiles(lengths.Span);
-
-            // The second bound holds where more than a fifth of the scene changed.
-            float limit = Math.Min(quantiles[0.8], 4 * quantiles[0.25]);
+            float limit = Math.Min(quantiles[tuning.UnchangedShare], tuning.UnchangedLimit * quantiles[0.25]);
             float[] kept = Array.ConvertAll(lengths.Span.ToArray(), length => length <= limit ? 1f : 0f);
             var (mean, covariance) = Covariance.Of(differences, kept);
             double variance = Math.Max(covariance.Trace() / sample.Count, 1e-8);
-            var whitening = Covariance.Whitening(covariance, Ridge * variance) * Math.Sqrt(variance);
+            var whitening = Covariance.Whitening(covariance, tuning.WhiteningRidge * variance) * Math.Sqrt(variance);
             fitted = new UnchangedDifferences([.. mean], whitening.ToRowArrays());
         }
 

@@ -4,11 +4,11 @@ using ChangeGrpc.Imaging.Radiometry;
 
 namespace ChangeGrpc.Imaging.Textures;
 
-/// <summary>Keeps the regions whose measure is at least the threshold.</summary>
-public readonly record struct AttributeFilter(RegionMeasure Measure, double Threshold);
-
 /// <summary>The attribute profile of the brightness (Dalla Mura et al. 2010).</summary>
 /// <remarks>
+/// <code>
+/// thinning(p) = the highest t at which p's region of {level ≥ t} has a measure of at least the threshold
+/// </code>
 /// A thinning levels each bright region that fails a filter down to its surroundings; a thickening fills the dark
 /// ones. A region whose bounding box is longer than <paramref name="Reach"/> always stays. That makes the result exact
 /// in any tiling: a region that leaves the halo is known to be too long. Features are grey levels.

@@ -2,11 +2,14 @@ using ChangeGrpc.Imaging.Planes;
 
 namespace ChangeGrpc.Imaging.Textures;
 
-/// <summary>Two dates over one window, and the later less the earlier.</summary>
-public readonly record struct DatePair(BandStack Before, BandStack After, BandStack Difference);
-
 /// <summary>The length of a texture's change vector: the difference of its features between two dates.</summary>
-/// <remarks>The length is smoothed over 3 x 3 pixels, against noise and slight misregistration.</remarks>
+/// <remarks>
+/// <code>
+/// length = √Σ (wᵢ (afterᵢ - beforeᵢ))²
+/// </code>
+/// This follows Li, Huang, Wen and Liu (2017); the weights w and the smoothing are ours.
+/// The length is smoothed over 3 x 3 pixels, against noise and slight misregistration.
+/// </remarks>
 /// <param name="Weights">What each feature is multiplied by.</param>
 public sealed record ChangeComponent(ITexture Texture, IReadOnlyList<float> Weights)
 {

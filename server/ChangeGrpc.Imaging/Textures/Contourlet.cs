@@ -5,6 +5,9 @@ namespace ChangeGrpc.Imaging.Textures;
 
 /// <summary>The non-subsampled contourlet transform of the brightness (da Cunha, Zhou and Do 2006).</summary>
 /// <remarks>
+/// <code>
+/// detailⱼ = smoothⱼ₋₁ - smoothⱼ = the sum of its wedges
+/// </code>
 /// A non-subsampled pyramid of cubic splines gives a band of detail at each scale. A tree of two-channel fan filter
 /// banks, upsampled and never decimated, splits each band into wedges of directions. The two channels of every bank
 /// add up to its input, so the features add up to the image.

@@ -8,6 +8,7 @@ namespace ChangeGrpc.Imaging.Textures;
 /// The fractal dimension of the brightness by differential box counting, and its gliding-box lacunarity.
 /// </summary>
 /// <remarks>
+/// This is our reading of the fractal texture of Li, Huang, Wen and Liu (2017), who take lacunarity from Mandelbrot.
 /// Cubes of side s = 1, 2, 4 and so on cover the surface of grey levels: over a square of s + 1 pixels a side, 1 + its
 /// range / s of them. The square glides over the window. The dimension, from 2 to 3, is 2 less the slope of the log of
 /// the mean count against log s. Lacunarity is the mean square of the count over its squared mean, at s = 2.

@@ -5,6 +5,10 @@ namespace ChangeGrpc.Imaging.Textures;
 
 /// <summary>The magnitudes of a bank of complex Gabor filters on the brightness.</summary>
 /// <remarks>
+/// <code>
+/// g(x, y) ∝ exp(-(x² + y²) / 2σ²) exp(2πi (x cos θ + y sin θ) / λ)
+/// </code>
+/// The bank is that of the Gabor texture in Li, Huang, Wen and Liu (2017).
 /// The envelope is a round Gaussian of one octave's bandwidth, cut at three deviations, so each filter is one pass
 /// along the rows and one down the columns. The local mean of the valid pixels is taken off first, so flat ground
 /// gives nothing, also beside nodata.
@@ -13,6 +17,7 @@ namespace ChangeGrpc.Imaging.Textures;
 /// <param name="Orientations">How many directions of the wave, anticlockwise from the rows.</param>
 public sealed record Gabor(IReadOnlyList<double> Wavelengths, int Orientations) : ITexture
 {
+    /// <summary>σ / λ for a bandwidth of one octave: 3 √(ln 2 / 2) / π.</summary>
     private const double DeviationsPerWavelength = 0.5622;
 
     public string Name => "gabor";

@@ -3,25 +3,14 @@ using ChangeGrpc.Imaging.Radiometry;
 
 namespace ChangeGrpc.Imaging.Textures;
 
-/// <summary>Haralick's measures of a co-occurrence matrix.</summary>
-public enum GlcmMeasure
-{
-    Homogeneity,
-    Contrast,
-    Dissimilarity,
-    Mean,
-    Deviation,
-    Entropy,
-    Asm,
-    Correlation,
-}
-
-/// <param name="Side">Odd, and at most 127.</param>
-/// <param name="Step">How many rows or columns apart the two pixels of a pair are; less than the side.</param>
-public readonly record struct GlcmWindow(int Side, int Step);
-
 /// <summary>Grey-level co-occurrence measures of the brightness (Haralick, Shanmugam and Dinstein 1973).</summary>
 /// <remarks>
+/// <code>
+/// homogeneity = Σ P / (1 + (i - j)²)    contrast    = Σ P (i - j)²         dissimilarity = Σ P |i - j|
+/// mean μ      = Σ P i                   deviation   = √Σ P (i - μ)²        entropy       = -Σ P ln P
+/// ASM         = Σ P²                    correlation = Σ P (i - μ) (j - μ) / deviation², or 1 where flat
+/// </code>
+/// P is the share of pairs that have the levels i and j.
 /// The matrix is symmetric and normalised, and counts the pairs whose pixels are both valid and inside the window. A
 /// feature is the mean of a measure over the directions. A window with no pair counts as flat.
 /// </remarks>

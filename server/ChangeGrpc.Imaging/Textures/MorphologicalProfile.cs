@@ -7,6 +7,13 @@ namespace ChangeGrpc.Imaging.Textures;
 /// <summary>
 /// Openings and closings by reconstruction with discs (Pesaresi and Benediktsson 2001), in grey levels.
 /// </summary>
+/// <remarks>
+/// <code>
+/// openingᵣ = the reconstruction, under the image, of its erosion by the disc of radius r
+/// DMPᵣ     = |openingᵣ - the opening by the disc before it|
+/// </code>
+/// Closings are the same with dark and bright exchanged.
+/// </remarks>
 /// <param name="Radii">Ascending.</param>
 /// <param name="Reach">A region that is longer than this always stays, as in <see cref="AttributeProfile"/>.</param>
 /// <param name="IsDifferential">Whether a feature is what its disc removes beyond the disc before it.</param>

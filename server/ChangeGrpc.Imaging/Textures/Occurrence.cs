@@ -3,6 +3,9 @@ using ChangeGrpc.Imaging.Planes;
 namespace ChangeGrpc.Imaging.Textures;
 
 /// <summary>The mean and variance of each band in square windows of odd sides.</summary>
+/// <remarks>
+/// These are the occurrence measures <c>E[x]</c> and <c>E[x²] - E[x]²</c> that Wen et al. (2016) compare with.
+/// </remarks>
 public sealed record Occurrence(IReadOnlyList<int> Windows) : ITexture
 {
     public string Name => "occurrence";

@@ -6,6 +6,7 @@ namespace ChangeGrpc.Imaging.Textures;
 /// What a classifier can use of a stationary wavelet transform: approximations, and the energy of details.
 /// </summary>
 /// <remarks>
+/// These features are our own; an energy is the root of a smoothed square of the brightness's finest detail.
 /// The sign of a detail tells only which side of an edge a pixel is on, which no tree can learn from. Approximations
 /// are of each band, or along the bands of each band less the next; they are Haar's, applied forwards and back so that
 /// they are centred. They go two levels beyond the transform's own, as labelled change is mostly broad.

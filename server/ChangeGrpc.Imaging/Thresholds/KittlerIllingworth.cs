@@ -2,7 +2,10 @@ using ChangeGrpc.Imaging.Statistics;
 
 namespace ChangeGrpc.Imaging.Thresholds;
 
-/// <summary>The cut of least error between two normal classes (Kittler and Illingworth 1986).</summary>
+/// <summary>The threshold of least error between two normal classes (Kittler and Illingworth 1986).</summary>
+/// <remarks>
+/// It minimises <c>Σ w ln(σ² / w²)</c>, where w is a class's share of the sample and σ² its variance.
+/// </remarks>
 public static class KittlerIllingworth
 {
     /// <summary>A handful of equal values would fit a normal distribution perfectly.</summary>

@@ -2,7 +2,10 @@ using ChangeGrpc.Imaging.Statistics;
 
 namespace ChangeGrpc.Imaging.Thresholds;
 
-/// <summary>The cut at which two means stand for values of at least zero with least loss (Li and Lee 1993).</summary>
+/// <summary>The threshold at which two means stand for a sample with least loss (Li and Lee 1993).</summary>
+/// <remarks>
+/// It maximises <c>Σ w μ ln μ</c>, where w is a class's share of the sample and μ its mean. Values are at least zero.
+/// </remarks>
 public static class MinimumCrossEntropy
 {
     /// <inheritdoc cref="Splits.Best"/>

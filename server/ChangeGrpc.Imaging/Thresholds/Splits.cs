@@ -3,17 +3,14 @@ using ChangeGrpc.Imaging.Statistics;
 
 namespace ChangeGrpc.Imaging.Thresholds;
 
-/// <summary>One side of a split sample.</summary>
-internal readonly record struct SplitClass(double Share, double Mean, double Variance);
-
-/// <summary>Tries every way of cutting a sample in two.</summary>
+/// <summary>Tries every way of splitting a sample in two.</summary>
 internal static class Splits
 {
     /// <summary>Values above this quantile count as equal to it, so a few wild ones cannot become a class.</summary>
     private const double Ceiling = 0.9995;
 
     /// <summary>
-    /// The best cut, midway between two values of the sample; or just above them all, if there is none.
+    /// The best threshold, midway between two values of the sample; or just above them all, if there is none.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Best(Quantiles sample, Func<SplitClass, SplitClass, double> merit)

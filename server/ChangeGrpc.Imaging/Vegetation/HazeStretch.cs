@@ -6,15 +6,26 @@ using ChangeGrpc.Imaging.Radiometry;
 namespace ChangeGrpc.Imaging.Vegetation;
 
 /// <summary>Haze removal in HSV (He et al.): saturation and value are stretched, and hue stays.</summary>
-/// <remarks>Every stack here is red, green and blue.</remarks>
+/// <remarks>
+/// <code>
+/// V  = max(R, G, B)
+/// S  = (V - min(R, G, B)) / V
+/// S' = (S - S₁) / (S₉₉ - S₁), held from 0 to 1, and V' likewise
+/// </code>
+/// The subscripts are percentiles.
+/// Every stack here is red, green and blue.
+/// </remarks>
 public sealed record HazeStretch(GreyScale Saturation, GreyScale Value)
 {
+    /// <summary>The share at either end that becomes 0 or 1, as in the paper's section 2.1.</summary>
+    private const double Tail = 0.01;
+
     /// <summary>The stretch between the 1st and the 99th percentiles of a sample.</summary>
     public static HazeStretch Fit(BandStack sample)
     {
         using var saturation = SpectralIndices.Of(default(SaturationOf), sample[0], sample[1], sample[2]);
         using var value = SpectralIndices.Brightness(sample);
-        return new HazeStretch(GreyScale.Fit(saturation.Span, 0.01), GreyScale.Fit(value.Span, 0.01));
+        return new HazeStretch(GreyScale.Fit(saturation.Span, Tail), GreyScale.Fit(value.Span, Tail));
     }
 
     /// <summary>(S - V) / (S + V) where the hue is from 50 to 180 degrees, and -1 elsewhere.</summary>

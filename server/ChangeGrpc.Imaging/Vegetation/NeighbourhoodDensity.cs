@@ -4,6 +4,11 @@ using ChangeGrpc.Imaging.Planes;
 namespace ChangeGrpc.Imaging.Vegetation;
 
 /// <summary>The density of spatial neighbourhood density segmentation (SNDS, He et al., equation 1).</summary>
+/// <remarks>
+/// <code>
+/// density = set pixels / valid pixels, in the square around a pixel
+/// </code>
+/// </remarks>
 public static class NeighbourhoodDensity
 {
     /// <summary>
@@ -23,7 +28,8 @@ public static class NeighbourhoodDensity
         return density;
     }
 
-    /// <summary>0 under a cut, and from there up to a density of 1, equal steps from 1 to so many levels.</summary>
+    /// <summary>0 under a threshold, and from there to a density of 1, equal steps from 1 to the levels.</summary>
+    /// <param name="cut">The threshold.</param>
     public static void Grade(ReadOnlySpan<float> density, float cut, int levels, Span<float> grades) =>
         Pixelwise.Map(new Grading(cut, levels), density, grades);
 
@@ -47,12 +53,16 @@ public static class NeighbourhoodDensity
         return sums;
     }
 
-    private readonly struct Grading(float cut, int levels) : IPixelOperator
+    private readonly struct Grading(float threshold, int levels) : IPixelOperator
     {
+        /// <summary>Just over 1, so that a density of 1 has the last level and not one more.</summary>
+        private const float Top = 1.001f;
+
         public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c)
         {
-            var level = Vector.Floor((a - Vector.Create(cut)) * (levels / (1.001f - cut))) + Vector<float>.One;
-            return Vector.AndNot(level, Vector.LessThan<float>(a, Vector.Create(cut)));
+            var level = Vector.Floor((a - Vector.Create(threshold)) * (levels / (Top - threshold)))
+                + Vector<float>.One;
+            return Vector.AndNot(level, Vector.LessThan<float>(a, Vector.Create(threshold)));
         }
     }
 }

@@ -9,6 +9,9 @@ namespace ChangeGrpc.Imaging.Vegetation;
 
 /// <summary>Parallel-edge shadow repair (PESR, He et al.).</summary>
 /// <remarks>
+/// <code>
+/// repaired = outer mean + (value - inner mean) × outer deviation / inner deviation
+/// </code>
 /// Each pixel of a shadow's border has a partner on a line inside the border and one on a line outside. A lattice cuts
 /// the border into sections, and a section is kept if its inner and outer brightness correlate, as they do where both
 /// lines cross the same ground. Each band's mean and spread are then matched from the kept inner to the kept outer
@@ -23,12 +26,22 @@ public static class ShadowRepair
 
     public const int Halo = Reach + (Near + 1) * Cell + Outside;
 
+    /// <summary>The longest patch that is repaired as one. The halo, and so the cost, grows with it.</summary>
     private const int Reach = 48;
+
+    /// <summary>The lattice's step: short enough that most sections border one kind of ground.</summary>
     private const int Cell = 12;
+
+    /// <summary>How many cells away a section may be and still speak for a cell of a long patch.</summary>
     private const int Near = 2;
-    private const int Inside = 2;
-    private const int Outside = 3;
+
+    /// <summary>How far the lines lie from the border's last shaded pixel, which keeps them off its blur.</summary>
+    private const int Inside = 2, Outside = 3;
+
+    /// <summary>Fewer pairs than this correlate by chance too often.</summary>
     private const int FewestPairs = 6;
+
+    /// <summary>Lines that correlate less are taken to cross different ground. The paper gives no value.</summary>
     private const double LeastCorrelation = 0.5;
 
     /// <summary>Noise is all that a shadow has beyond this gain.</summary>

@@ -36,7 +36,7 @@ public sealed class FuzzyFusionTests
         var intensity = FuzzyFusion.Intensity([component, component], [10, 10]);
 
         Assert.Equal([0, 0, 1, 1000, double.NaN], intensity.Span.ToArray().Select(value => Math.Round(value)));
-        Assert.Equal([0, 0, 0, 1, 255], ChangeMask.Cut(intensity, 2).Span.ToArray());
+        Assert.Equal([0, 0, 0, 1, 255], ChangeMask.AtThreshold(intensity, 2).Span.ToArray());
     }
 
     /// <summary>Equation 2 of the paper, with its third branch squared as it should be.</summary>

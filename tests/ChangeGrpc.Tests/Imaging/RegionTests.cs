@@ -60,7 +60,7 @@ public sealed class RegionTests
         var density = new ChangeDensity(codes.Window.Size, patch);
         foreach (var tile in new ChangeGrpc.Engine.Tiles.Tiling(codes.Window, random.Next(3, 20)).RowByRow())
         {
-            density.Add(ChangeMask.Cut(codes.Crop(tile), 1));
+            density.Add(ChangeMask.AtThreshold(codes.Crop(tile), 1));
         }
 
         var covered = Rectangle.Empty;
@@ -86,7 +86,7 @@ public sealed class RegionTests
             1111110000.....1
             """);
         var density = new ChangeDensity(codes.Window.Size, patch: 4);
-        density.Add(ChangeMask.Cut(codes, 1));
+        density.Add(ChangeMask.AtThreshold(codes, 1));
 
         var hotspot = Assert.Single(density.Hotspots(threshold: 0.75));
 
@@ -100,7 +100,7 @@ public sealed class RegionTests
         var finder = new RegionFinder(
             runs =>
                 polygons.Add((Polygon)new WKBReader().Read(Wkb.Polygon(Outline.Trace([.. runs]), Affine.PixelSpace))));
-        var mask = ChangeMask.Cut(picture, 1);
+        var mask = ChangeMask.AtThreshold(picture, 1);
         for (int y = 0; y < mask.Height; y++)
         {
             List<PixelRun> row = [];

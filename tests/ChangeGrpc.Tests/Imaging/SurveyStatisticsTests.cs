@@ -22,18 +22,19 @@ public sealed class SurveyStatisticsTests
     });
 
     [Fact]
-    public void Otsus_cut_leaves_the_least_variance_within_the_classes() => Seeded.Check(20, random =>
+    public void Otsus_threshold_leaves_the_least_variance_within_the_classes() => Seeded.Check(20, random =>
     {
         float[] values =
             [.. Enumerable.Range(0, 200).Select(i => 10 * random.NextSingle() + (i % 5 == 0 ? random.Next(30) : 0))];
-        double Within(double cut) =>
-            values.GroupBy(value => value > cut).Sum(side => side.Sum(value => Math.Pow(value - side.Average(), 2)));
+        double Within(double threshold) =>
+            values.GroupBy(value => value > threshold)
+                .Sum(side => side.Sum(value => Math.Pow(value - side.Average(), 2)));
 
         Assert.Equal(values.Min(value => Within(value)), Within(Otsu.Threshold(new Quantiles(values))), 6);
     });
 
     [Fact]
-    public void The_automatic_cut_lies_above_noise_and_between_noise_and_change()
+    public void The_automatic_threshold_lies_above_noise_and_between_noise_and_change()
     {
         var random = new Random(1);
         float[] noise = [.. Enumerable.Range(0, 5000).Select(_ => 1 + random.NextSingle())];

@@ -8,36 +8,25 @@ using static ChangeGrpc.OpenCL.OpenClDevice;
 namespace ChangeGrpc.OpenCL;
 
 /// <summary>
-/// Memory on a device. Disposing gives it to the lane's next commands, which run after the present ones.
+/// One thread's OpenCL command queue, with kernels and memory that are used again. Only reading waits.
 /// </summary>
-internal readonly record struct DeviceMemory(nint Handle, Stack<nint> Pool) : IDisposable
-{
-    public void Dispose() => Pool.Push(Handle);
-}
-
-/// <summary>One plane of floats among some that lie end to end.</summary>
-internal readonly record struct DevicePlane(DeviceMemory Memory, int Index = 0);
-
-/// <summary>
-/// One thread's way to a device: a queue, kernels and memory that are used again. Only reading waits.
-/// </summary>
-internal sealed unsafe class Lane : IDisposable
+internal sealed unsafe class CommandQueue : IDisposable
 {
     /// <summary>Work groups of one shape spare a driver compiling a kernel for each size of tile.</summary>
     private const int GroupSide = 8;
 
     private readonly OpenClDevice device;
-    private readonly Action<Lane> leave;
-    private readonly nint queue;
+    private readonly Action<CommandQueue> release;
+    private readonly nint handle;
     private readonly Dictionary<string, nint> kernels = [];
     private readonly Dictionary<ulong, Stack<nint>> pools = [];
     private readonly List<(byte[] Bytes, MemoryHandle Pin)> sending = [];
 
-    public Lane(OpenClDevice device, Action<Lane> leave)
+    public CommandQueue(OpenClDevice device, Action<CommandQueue> release)
     {
         int status;
-        (this.device, this.leave) = (device, leave);
-        queue = Api.CreateCommandQueue(device.Context, device.Id, CommandQueueProperties.None, &status);
+        (this.device, this.release) = (device, release);
+        handle = Api.CreateCommandQueue(device.Context, device.Id, CommandQueueProperties.None, &status);
         Check(status, "making a queue");
     }
 
@@ -80,7 +69,7 @@ internal sealed unsafe class Lane : IDisposable
         void* start = sending[^1].Pin.Pointer;
         Check(
             Api.EnqueueWriteBuffer(
-                queue, memory.Handle, false, (nuint)offset, (nuint)bytes.Length, start, 0, null, null),
+                handle, memory.Handle, false, (nuint)offset, (nuint)bytes.Length, start, 0, null, null),
             "sending a tile");
     }
 
@@ -125,11 +114,11 @@ internal sealed unsafe class Lane : IDisposable
         static nuint Whole(int items) => (nuint)((items + GroupSide - 1) / GroupSide * GroupSide);
         nuint* items = stackalloc nuint[] { Whole(grid.Width), Whole(grid.Height) };
         nuint* group = stackalloc nuint[] { GroupSide, GroupSide };
-        Check(Api.EnqueueNdrangeKernel(queue, kernel, 2, null, items, group, 0, null, null), $"starting {name}");
+        Check(Api.EnqueueNdrangeKernel(handle, kernel, 2, null, items, group, 0, null, null), $"starting {name}");
     }
 
     /// <summary>Has the device start on what is queued.</summary>
-    public void Flush() => Check(Api.Flush(queue), "starting work");
+    public void Flush() => Check(Api.Flush(handle), "starting work");
 
     public Plane<float> Read(DevicePlane plane, Plane<float> target)
     {
@@ -138,17 +127,17 @@ internal sealed unsafe class Lane : IDisposable
         {
             Check(
                 Api.EnqueueReadBuffer(
-                    queue, plane.Memory.Handle, true, (nuint)plane.Index * size, size, start, 0, null, null),
+                    handle, plane.Memory.Handle, true, (nuint)plane.Index * size, size, start, 0, null, null),
                 "fetching a result");
         }
 
         return target;
     }
 
-    /// <summary>A lane that has failed is not used again.</summary>
+    /// <summary>A queue that has failed is not used again.</summary>
     public void Dispose()
     {
-        if (Api.Finish(queue) != 0)
+        if (Api.Finish(handle) != 0)
         {
             return;
         }
@@ -160,7 +149,7 @@ internal sealed unsafe class Lane : IDisposable
         }
 
         sending.Clear();
-        leave(this);
+        release(this);
     }
 
     private nint Kernel(string name)

@@ -1,0 +1,9 @@
+namespace ChangeGrpc.Imaging.Registration;
+
+public enum ShiftModel
+{
+    None,
+    Shift,
+    Affine,
+    Local,
+}

@@ -1,0 +1,104 @@
+using ChangeGrpc.Engine.Labels;
+using ChangeGrpc.Engine.Outputs;
+using ChangeGrpc.Engine.Pairs;
+using ChangeGrpc.Engine.Runs;
+using ChangeGrpc.Gdal;
+using ChangeGrpc.Imaging.Fusion;
+using ChangeGrpc.Imaging.Planes;
+using ChangeGrpc.Protocol;
+using ChangeGrpc.V1;
+
+namespace Refit;
+
+/// <summary>A pair as <c>detect</c> prepares it by default, with its reference in memory.</summary>
+internal sealed class LabelledPair : IDisposable
+{
+    private const string Before = "before.tif", After = "after.tif", Reference = "reference.tif";
+
+    private readonly OutputFolder scratch;
+    private readonly InputFiles inputs;
+
+    /// <exception cref="InvalidInputException">The engine refuses one of the files.</exception>
+    public LabelledPair(string group, string folder)
+    {
+        InputFile Named(string name) => new() { Path = Path.Combine(folder, name) };
+        var request = new DetectRequest { Before = Named(Before), After = Named(After), Reference = Named(Reference) };
+        var operation = OperationDeclaration.Of(request);
+        (Group, Request) = (group, (DetectRequest)operation.Complete(request));
+
+        // Nothing is committed, so this folder is never made.
+        scratch = new OutputFolder(Path.Combine(Path.GetTempPath(), $"refit-{Guid.NewGuid():N}"), Request, false);
+        inputs = new InputFiles(operation, Request, null);
+        Run = new Run(operation, Request, inputs, scratch, _ => { }, new RunHost(), CancellationToken.None);
+        try
+        {
+            Survey = PairSurvey.Prepare(
+                Request.Before, Request.After, Request.BandSettings, Request.Preparation, Run, until: 1);
+            Truth = Read(Open(Request.Reference));
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+    }
+
+    public string Group { get; }
+
+    public DetectRequest Request { get; }
+
+    public Run Run { get; }
+
+    public PairSurvey Survey { get; }
+
+    /// <summary>The reference, in the codes of a <see cref="ChangeMask"/>.</summary>
+    public Plane<byte> Truth { get; }
+
+    public Rectangle Scene => Survey.Pair.Grid.Bounds;
+
+    /// <summary>Every pair under a folder, at any depth. Its group is the first folder on the way to it.</summary>
+    public static List<(string Group, string Folder)> Find(string root) =>
+    [
+        .. from reference in Directory.EnumerateFiles(root, Reference, SearchOption.AllDirectories)
+               .Order(StringComparer.Ordinal)
+           let folder = Path.GetDirectoryName(reference)!
+           where File.Exists(Path.Combine(folder, Before)) && File.Exists(Path.Combine(folder, After))
+           select (Path.GetRelativePath(root, folder).Split(Path.DirectorySeparatorChar)[0], folder),
+    ];
+
+    /// <summary>Some labels as the training data of a run, which only a file can be.</summary>
+    public KnownChange AsTraining(Plane<byte> labels)
+    {
+        string path = scratch.ScratchPath(".tif");
+        var layout = RasterWriter.Map(Run, Survey.Pair.Grid, PixelType.Unsigned8, "change", ChangeMask.NoData);
+        using (var writer = new RasterWriter<byte>(path, layout, ChangeMask.NoData, Shrinking.Pick))
+        {
+            writer.Write(labels);
+            writer.Finish();
+        }
+
+        return Open(new InputFile { Path = path, Name = "the training labels" });
+    }
+
+    public void Dispose()
+    {
+        Run.Dispose();
+        inputs.Dispose();
+        scratch.Dispose();
+    }
+
+    private KnownChange Open(InputFile labels) =>
+        KnownChange.Open(labels, "", Unnamed.HaveClasses, Survey.Pair.Before, Run)!;
+
+    private Plane<byte> Read(KnownChange known)
+    {
+        using var values = Run.Reader.Read(known.Source, Scene);
+        var codes = new Plane<byte>(Scene);
+        for (int at = 0; at < codes.Span.Length; at++)
+        {
+            codes.Span[at] = (byte)(known.Coding.Decode(values[0].Span[at]) ?? ChangeMask.NoData);
+        }
+
+        return codes;
+    }
+}
