@@ -8,31 +8,33 @@ namespace ChangeGrpc.Gdal;
 public static unsafe class Conversions
 {
     /// <summary>gdalwarp, into a file that has its grid already.</summary>
+    /// <param name="controlPoints">
+    /// gdal_translate's -gcp arguments, if they place the source. Otherwise its geotransform does.
+    /// </param>
     public static void Warp(
-        RasterDataset source, GeoTiff target, IEnumerable<string> arguments, Action<double> progress)
+        RasterDataset source,
+        GeoTiff target,
+        IReadOnlyList<string> controlPoints,
+        IEnumerable<string> arguments,
+        Action<double> progress)
     {
-        using var bridge = new ProgressBridge(progress);
-        nint options = GdalException.NotNull(GDALWarpAppOptionsNew([.. arguments, null], 0));
-        GDALWarpAppOptionsSetProgress(options, ProgressBridge.Callback, bridge.Data);
-        nint result = GDALWarp(0, target.Handle, 1, source.Handle.DangerousGetHandle(), options, 0);
-        GDALWarpAppOptionsFree(options);
+        if (controlPoints.Count == 0)
+        {
+            // GDAL could otherwise turn to geolocation arrays, which are in datasets that the source names.
+            Warp(source.Handle, target, ["-to", "SRC_METHOD=GEOTRANSFORM", .. arguments], progress);
+            return;
+        }
+
+        // This VRT has no file: it refers to the open source, so nothing is opened by name.
+        using var placed = Translate(source.Handle, "", ["-of", "VRT", .. controlPoints], _ => { });
+        Warp(placed, target, arguments, progress);
         GC.KeepAlive(source);
-        bridge.Rethrow();
-        GdalException.NotNull(result);
     }
 
     /// <summary>gdal_translate.</summary>
     public static void Translate(
-        RasterDataset source, string path, IEnumerable<string> arguments, Action<double> progress)
-    {
-        using var bridge = new ProgressBridge(progress);
-        nint options = GdalException.NotNull(GDALTranslateOptionsNew([.. arguments, null], 0));
-        GDALTranslateOptionsSetProgress(options, ProgressBridge.Callback, bridge.Data);
-        using var result = GDALTranslate(path, source.Handle, options, 0);
-        GDALTranslateOptionsFree(options);
-        bridge.Rethrow();
-        result.OrThrow().Finish();
-    }
+        RasterDataset source, string path, IEnumerable<string> arguments, Action<double> progress) =>
+        Translate(source.Handle, path, arguments, progress).Finish();
 
     /// <summary>Burns geometries, which are in the target's coordinates, into its first band in their order.</summary>
     public static void Burn(IReadOnlyList<(byte[] Wkb, double Value)> shapes, GeoTiff target, Action<double> progress)
@@ -75,5 +77,38 @@ public static unsafe class Conversions
         GDALVectorTranslateOptionsFree(options);
         GC.KeepAlive(source);
         result.OrThrow().Finish();
+    }
+
+    private static void Warp(
+        DatasetHandle source, GeoTiff target, IEnumerable<string> arguments, Action<double> progress)
+    {
+        using var bridge = new ProgressBridge(progress);
+        nint options = GdalException.NotNull(GDALWarpAppOptionsNew([.. arguments, null], 0));
+        GDALWarpAppOptionsSetProgress(options, ProgressBridge.Callback, bridge.Data);
+        nint result = GDALWarp(0, target.Handle, 1, source.DangerousGetHandle(), options, 0);
+        GDALWarpAppOptionsFree(options);
+        GC.KeepAlive(source);
+        bridge.Rethrow();
+        GdalException.NotNull(result);
+    }
+
+    private static DatasetHandle Translate(
+        DatasetHandle source, string path, IEnumerable<string> arguments, Action<double> progress)
+    {
+        using var bridge = new ProgressBridge(progress);
+        nint options = GdalException.NotNull(GDALTranslateOptionsNew([.. arguments, null], 0));
+        GDALTranslateOptionsSetProgress(options, ProgressBridge.Callback, bridge.Data);
+        var result = GDALTranslate(path, source, options, 0);
+        GDALTranslateOptionsFree(options);
+        try
+        {
+            bridge.Rethrow();
+            return result.OrThrow();
+        }
+        catch
+        {
+            result.Dispose();
+            throw;
+        }
     }
 }

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using ChangeGrpc.Gdal.Interop;
 
 namespace ChangeGrpc.Gdal;
@@ -6,7 +5,8 @@ namespace ChangeGrpc.Gdal;
 /// <summary>A file for GDAL to read.</summary>
 /// <param name="Name">What messages call it.</param>
 /// <param name="Trusted">
-/// False for an upload, which opens only with <see cref="UploadDrivers"/>, with no side-car files and no network.
+/// False for an upload, which opens only with <see cref="UploadDrivers"/>, with no side-car files, no overviews and no
+/// network. A <see cref="GdalLibrary.Restrict">restricted</see> process trusts no file.
 /// </param>
 public sealed record DataFile(string Path, string Name, bool Trusted)
 {
@@ -14,35 +14,45 @@ public sealed record DataFile(string Path, string Name, bool Trusted)
     public static IReadOnlyList<string> UploadDrivers { get; } =
         ["GTiff", "PNG", "JPEG", "JP2OpenJPEG", "GPKG", "GeoJSON", "FlatGeobuf"];
 
-    internal unsafe DatasetHandle Open(OpenFlags kind)
+    internal DatasetHandle Open(OpenFlags kind)
     {
         GdalLibrary.EnsureLoaded();
         Cpl.CPLErrorReset();
-        if (Trusted)
+        if (Trusted && !GdalLibrary.IsRestricted)
         {
             return RasterApi.GDALOpenEx(Path, kind | OpenFlags.VerboseError, null, null, null).OrThrow();
         }
 
+        var dataset = OpenAlone(kind, null);
+        if (GdalLibrary.IsRestricted && CrsPaths.AreIn(dataset))
+        {
+            dataset.Dispose();
+            throw new GdalException("its coordinate system names a file by a path, which a server does not follow");
+        }
+
+        if (RasterApi.GDALGetRasterCount(dataset) == 0)
+        {
+            return dataset;
+        }
+
+        // A raster may name any dataset as its overviews, and GDAL opens that when it merely counts them, as a warp
+        // does whatever its options. This view of the raster has none to count, but exists only for one with bands.
+        dataset.Dispose();
+        return OpenAlone(kind, ["OVERVIEW_LEVEL=NONE", null]);
+    }
+
+    private unsafe DatasetHandle OpenAlone(OpenFlags kind, string?[]? options)
+    {
         // A GeoJSON file can name its CRS by a URL, which GDAL would fetch.
-        _ = Cpl.CPLHTTPPushFetchCallback(&RefuseFetch, 0);
+        _ = Cpl.CPLHTTPPushFetchCallback(&GdalRestriction.RefuseFetch, 0);
         try
         {
-            string?[] siblings = [System.IO.Path.GetFileName(Path), null];
-            return RasterApi.GDALOpenEx(Path, kind | OpenFlags.VerboseError, [.. UploadDrivers, null], null, siblings)
-                .OrThrow();
+            string?[] drivers = [.. UploadDrivers, null], siblings = [System.IO.Path.GetFileName(Path), null];
+            return RasterApi.GDALOpenEx(Path, kind | OpenFlags.VerboseError, drivers, options, siblings).OrThrow();
         }
         finally
         {
             _ = Cpl.CPLHTTPPopFetchCallback();
         }
-    }
-
-    /// <summary>Answers with a CPLHTTPResult that is empty but for its first field, a failing status.</summary>
-    [UnmanagedCallersOnly]
-    private static nint RefuseFetch(nint url, nint options, nint progress, nint a, nint write, nint b, nint data)
-    {
-        nint result = Cpl.VSICalloc(1, 256);
-        Marshal.WriteInt32(result, 1);
-        return result;
     }
 }

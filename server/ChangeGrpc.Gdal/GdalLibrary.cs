@@ -28,9 +28,14 @@ public static class GdalLibrary
         ("OGR_CURRENT_DATE", "2000-01-01T00:00:00.000Z"),
     ];
 
+    /// <summary>The drivers that a restricted GDAL no longer finds by name, but that we may create with.</summary>
+    private static Dictionary<string, nint> unregistered = [];
+
     /// <summary>GDAL's version, such as 3.6.2.</summary>
     /// <exception cref="DllNotFoundException">There is no usable GDAL; the message says how to get one.</exception>
     public static string Version => Release.Value;
+
+    internal static bool IsRestricted { get; private set; }
 
     /// <inheritdoc cref="Version"/>
     public static void EnsureLoaded() => _ = Release.Value;
@@ -40,10 +45,32 @@ public static class GdalLibrary
     /// </summary>
     public static void WarmUp() => Crs.Parse("EPSG:32633").Dispose();
 
+    /// <summary>
+    /// Has GDAL load with no drivers but those of uploads, and no file systems but the disk and memory.
+    /// </summary>
+    public static void Restrict()
+    {
+        if (Release.IsValueCreated)
+        {
+            throw new InvalidOperationException("GDAL can be restricted only before it is loaded.");
+        }
+
+        IsRestricted = true;
+    }
+
+    /// <summary>Where GDAL and PROJ look for their databases and grids. Some of these may not exist.</summary>
+    public static unsafe List<string> DataFolders()
+    {
+        EnsureLoaded();
+        var folders = DriverApi.TakeStrings(DriverApi.OSRGetPROJSearchPaths());
+        string? file = Marshal.PtrToStringUTF8(DriverApi.CPLFindFile("gdal", "gdalvrt.xsd"));
+        return Path.GetDirectoryName(file) is { Length: > 1 } own ? [.. folders, own] : folders;
+    }
+
     internal static nint Driver(string name)
     {
         EnsureLoaded();
-        nint driver = RasterApi.GDALGetDriverByName(name);
+        nint driver = unregistered.TryGetValue(name, out nint kept) ? kept : RasterApi.GDALGetDriverByName(name);
         return driver != 0 ? driver : throw new GdalException($"This GDAL has no {name} driver");
     }
 
@@ -73,6 +100,11 @@ public static class GdalLibrary
         }
 
         RasterApi.GDALAllRegister();
+        if (IsRestricted)
+        {
+            unregistered = GdalRestriction.Apply();
+        }
+
         return release;
     }
 }

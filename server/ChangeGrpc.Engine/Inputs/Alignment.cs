@@ -55,18 +55,14 @@ internal static class Alignment
     public static RasterSource Displace(
         RasterSource source, IReadOnlyList<(Vector2 From, Vector2 To)> moves, Resampling resampling, Run run)
     {
-        var tied = new DataFile(run.Outputs.ScratchPath(".vrt"), source.File.Name, Trusted: true);
-        using (var dataset = Rasters.OpenDataset(source.File))
-        {
-            var points = moves.SelectMany(
-                move => (string[])["-gcp", $"{move.From.X}", $"{move.From.Y}", $"{move.To.X}", $"{-move.To.Y}"]);
-            Conversions.Translate(dataset, tied.Path, ["-of", "VRT", .. points], run.Advance);
-        }
-
+        // Places in the source count to four decimals, as they do in GDAL's own files.
+        static string Rounded(float place) => $"{double.Parse($"{place}"):F4}";
+        var points = moves.SelectMany(
+            move => (string[])["-gcp", Rounded(move.From.X), Rounded(move.From.Y), $"{move.To.X}", $"{-move.To.Y}"]);
         var pixels = source.Grid with { Transform = Affine.PixelSpace, Crs = null };
         string[] method = moves.Count > 4 ? ["-tps"] : ["-order", "1"];
         string[] options = [.. method, "-wo", "XSCALE=1", "-wo", "YSCALE=1"];
-        var warped = Warp(pixels, source with { File = tied, Grid = pixels }, resampling, options, run);
+        var warped = Warp(pixels, source with { Grid = pixels }, resampling, [.. points], options, run);
         return warped with { Grid = source.Grid };
     }
 
@@ -122,7 +118,8 @@ internal static class Alignment
 
         // GDAL knows nothing of a palette's colours or of a black collar, and would blend them into their neighbours.
         bool isPlain = !source.BlackIsNodata && source.Bands[0].Lookup is null;
-        return Warp(grid, isPlain ? source : Staging.Stack(new ReadTask([source]), source, run), resampling, [], run);
+        var plain = isPlain ? source : Staging.Stack(new ReadTask([source]), source, run);
+        return Warp(grid, plain, resampling, [], [], run);
     }
 
     private static RasterSource Cut(RasterSource source, Rectangle window) => source with
@@ -133,7 +130,7 @@ internal static class Alignment
     };
 
     private static RasterSource Warp(
-        RasterGrid grid, RasterSource source, Resampling resampling, string[] more, Run run)
+        RasterGrid grid, RasterSource source, Resampling resampling, string[] controlPoints, string[] more, Run run)
     {
         var warped = source.File with { Path = run.Outputs.ScratchPath(".tif"), Trusted = false };
         using var dataset = Rasters.OpenDataset(source.File);
@@ -147,7 +144,7 @@ internal static class Alignment
             source.AlphaBand is null ? "-nosrcalpha" : "-srcalpha",
             "-wo", "INIT_DEST=NO_DATA", "-wo", $"NUM_THREADS={run.Threads}", .. more,
         ];
-        Rasters.Reading(source.File, () => Conversions.Warp(dataset, target, arguments, run.Advance));
+        Rasters.Reading(source.File, () => Conversions.Warp(dataset, target, controlPoints, arguments, run.Advance));
         target.Finish();
         return new RasterSource(
             warped, grid, grid.Bounds, [.. source.Bands.Select(band => band with { NoData = float.NaN })])
