@@ -1,9 +1,9 @@
 using ChangeGrpc.Cli;
 using ChangeGrpc.Cli.Serving;
 
-if (args is [WorkerProcess.Word])
+if (args is [WorkerProcess.Word, .. var rules])
 {
-    await WorkerProcess.RunAsync();
+    await WorkerProcess.RunAsync(rules);
 }
 
 return await CommandLine.RunAsync(args, Console.Out, Console.Error);

@@ -58,7 +58,11 @@ public sealed class OrleansCluster(string redis, IPEndPoint listen) : ICluster
         services.AddOptions<ClusterOptions>()
             .Configure<DataFolder>(
                 (cluster, folder) => (cluster.ServiceId, cluster.ClusterId) = ("changegrpc", IdOf(folder)));
-        services.AddSingleton<IConnectionMultiplexer>(_ => ConnectionMultiplexer.Connect(connection));
+
+        // While Redis is away, a change is to fail at once: every job's callers would wait behind it.
+        var failFast = connection.Clone();
+        failFast.BacklogPolicy = BacklogPolicy.FailFast;
+        services.AddSingleton<IConnectionMultiplexer>(_ => ConnectionMultiplexer.Connect(failFast));
         services.AddSingleton<IJobStore, RedisJobStore>().AddSingleton<TileRunner>();
         services.AddSingleton<ClusterBoard>().AddSingleton<IJobBoard>(all => all.GetRequiredService<ClusterBoard>());
         services.AddSingleton<TileCrew>().AddSingleton<ITileCrew>(all => all.GetRequiredService<TileCrew>());

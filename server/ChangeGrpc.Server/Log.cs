@@ -15,6 +15,15 @@ internal static partial class Log
     [LoggerMessage(LogLevel.Information, "Stopping, after running jobs and transfers have had up to {Seconds} s")]
     public static partial void Draining(this ILogger log, double seconds);
 
+    [LoggerMessage(LogLevel.Information, "Workers are confined to their jobs' files by Landlock")]
+    public static partial void WorkersConfined(this ILogger log);
+
+    [LoggerMessage(LogLevel.Warning, "Workers are not confined: that takes Linux 5.19 or later, with Landlock on")]
+    public static partial void WorkersNotConfined(this ILogger log);
+
+    [LoggerMessage(LogLevel.Warning, "Ended jobs will be recorded when the job store is back: {Cause}")]
+    public static partial void RecordsDelayed(this ILogger log, string cause);
+
     [LoggerMessage(LogLevel.Warning, "Refused {Peer} a call of {Method} without a valid token")]
     public static partial void Refused(this ILogger log, string peer, string method);
 

@@ -156,6 +156,45 @@ def upload(bench):
     path.unlink()
 
 
+def events(bench):
+    """scene-change with 50,000 and 500,000 streamed blocks, followed and then replayed, while another client calls"""
+    def calls(url, job_id, stop):
+        seconds = []
+        with changegrpc.Client(url) as other:
+            while not stop.wait(0.01):
+                started = time.perf_counter()
+                other._transport.call("JobService/GetJob", {"job_id": job_id})
+                seconds.append(time.perf_counter() - started)
+        return seconds
+
+    def trial(side):
+        """The server's peak memory, and the median, 99th percentile and longest of the other client's calls."""
+        data, stop = bench.scratch / "events", threading.Event()
+        with serving(data) as (server, url), changegrpc.Client(url) as client:
+            earlier = client.start_detect(*bench.pair(256, 224))
+            earlier.wait()
+            job = client.start_scene_change(*bench.pair(side, side), bands=["red", "green", "blue", "nir"], block=4)
+            with ThreadPoolExecutor(1) as other:
+                calling = other.submit(calls, url, earlier.id, stop)
+                try:
+                    # The command line follows and replays, since parsing in this process would delay the calls.
+                    for _ in range(2):
+                        measure(LAUNCHER, "jobs", "watch", job.id, "--server", url)
+                finally:
+                    stop.set()
+            peak = status(server.pid, "VmHWM")
+        shutil.rmtree(data)
+        return peak, *np.percentile(calling.result(), [50, 99, 100]) * 1000
+
+    rounds = [[trial(side) for side in (896, 2832)] for _ in range(bench.repeats)]
+    few, many = np.median(rounds, axis=0)
+    for name, figures in ("50,176 blocks", few), ("501,264 blocks", many):
+        print("  {}: the server peaks at {:.0f} MB; calls take {:.2f} ms, 99% under {:.1f} ms, at most {:.0f} ms"
+              .format(name, *figures))
+    bench.report("the server's memory with ten times the events", many[0] / few[0], "x", at_most=1.2)
+    bench.report("the other client's median call", many[1] / few[1], "x", at_most=1.1)
+
+
 def afresh(bench, url, *words):
     """A run on a server that no stored result can answer."""
     def run():
@@ -230,4 +269,4 @@ def device(bench):
               f"{here.seconds / there.seconds:.2f}x the speed", flush=True)
 
 
-BENCHMARKS = load, kills, upload, remote, cluster, device
+BENCHMARKS = load, kills, upload, events, remote, cluster, device

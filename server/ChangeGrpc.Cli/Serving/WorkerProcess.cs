@@ -18,11 +18,18 @@ internal static class WorkerProcess
         _ => ["dotnet", typeof(WorkerProcess).Assembly.Location, Word],
     };
 
-    public static async Task RunAsync()
+    /// <param name="rules">If there are any, the process starts afresh with access to only these paths.</param>
+    public static async Task RunAsync(string[] rules)
     {
+        if (rules.Length > 0)
+        {
+            Landlock.Execute(rules, Command);
+        }
+
         // A terminal signals all of a server's processes, and it is the server that decides when work ends.
         using var interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, signal => signal.Cancel = true);
         using var terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, signal => signal.Cancel = true);
+        GdalLibrary.Restrict();
         _ = Task.Run(GdalLibrary.WarmUp);
         await WorkerLoop.RunAsync(Console.OpenStandardInput(), Console.OpenStandardOutput());
 

@@ -1,3 +1,4 @@
+using System.Text;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.Server.Hosting;
 
@@ -6,7 +7,11 @@ namespace ChangeGrpc.Server.Files;
 /// <summary>A server's data folder, which one lone server, or the nodes of one cluster, hold at a time.</summary>
 internal sealed class DataFolder : IDisposable
 {
-    private const string Format = "ChangeGrpc data folder, format 1";
+    private const string Format = "ChangeGrpc data folder, format 2";
+
+    /// <summary>It kept events in the job store. They are moved when that is opened.</summary>
+    private const string FormerFormat = "ChangeGrpc data folder, format 1";
+
     private const string FormatFile = "format";
 
     private readonly FileStream held;
@@ -17,6 +22,8 @@ internal sealed class DataFolder : IDisposable
         held = Take(root, shared: settings.Cluster is not null);
         Users = Directory.CreateDirectory(Path.Combine(root, "users")).FullName;
         Work = Directory.CreateDirectory(Path.Combine(root, "work")).FullName;
+        Events = Directory.CreateDirectory(Path.Combine(root, "events")).FullName;
+        Outbox = Directory.CreateDirectory(Path.Combine(root, "outbox")).FullName;
         Root = root;
         Database = Path.Combine(root, "jobs.sqlite");
     }
@@ -26,24 +33,17 @@ internal sealed class DataFolder : IDisposable
     /// <summary>A folder for each user's files.</summary>
     public string Users { get; }
 
-    /// <summary>The outputs of running jobs.</summary>
+    /// <summary>A folder for each worker that runs jobs.</summary>
     public string Work { get; }
+
+    /// <summary>The logs of jobs' events.</summary>
+    public string Events { get; }
+
+    /// <summary>The records of ended jobs that the job store does not have yet.</summary>
+    public string Outbox { get; }
 
     /// <summary>The jobs of a lone server.</summary>
     public string Database { get; }
-
-    /// <summary>Removes a folder if it can. A worker that is just ending may still write there.</summary>
-    public static void Discard(string path)
-    {
-        try
-        {
-            Directory.Delete(path, recursive: true);
-        }
-        catch (IOException)
-        {
-            // The next start tries again.
-        }
-    }
 
     public void Dispose() => held.Dispose();
 
@@ -66,6 +66,11 @@ internal sealed class DataFolder : IDisposable
                 File.WriteAllText(marker, Format + "\n");
             }
 
+            if (File.ReadAllText(marker).Trim() == FormerFormat)
+            {
+                Upgrade(marker);
+            }
+
             return File.ReadAllText(marker).Trim() is var format && format == Format
                 ? new FileStream(marker, FileMode.Open, FileAccess.Read, shared ? FileShare.Read : FileShare.None)
                 : throw Refusal(root, $"it says '{format}', which this version does not know");
@@ -76,6 +81,14 @@ internal sealed class DataFolder : IDisposable
                 ? "another server is using it"
                 : failure.Message.TrimEnd('.'));
         }
+    }
+
+    /// <summary>Shuts out earlier versions, which would misread the folder. It fails while one still runs.</summary>
+    private static void Upgrade(string marker)
+    {
+        using var file = new FileStream(marker, FileMode.Open, FileAccess.Write, FileShare.None);
+        file.Write(Encoding.UTF8.GetBytes(Format + "\n"));
+        file.Flush(flushToDisk: true);
     }
 
     private static InvalidInputException Refusal(string root, string cause) =>

@@ -6,8 +6,6 @@ namespace ChangeGrpc.Server.Files;
 /// <summary>The one folder on the server whose files requests may name by path.</summary>
 internal sealed class DataRoot
 {
-    private const int MostLinks = 40;
-
     private readonly string? root;
 
     public DataRoot(ServerSettings settings)
@@ -17,11 +15,11 @@ internal sealed class DataRoot
             return;
         }
 
-        root = Directory.Exists(given) && Real(Path.GetFullPath(given)) is { } real
-            ? AsFolder(real)
+        root = Directory.Exists(given) && RealPath.Of(given) is { } real
+            ? real
             : throw ServerSettings.Refusal($"data-root '{given}' is not a folder.");
-        string data = AsFolder(Real(Path.GetFullPath(settings.DataDirectory)) ?? settings.DataDirectory);
-        if (data.StartsWith(root, StringComparison.Ordinal) || root.StartsWith(data, StringComparison.Ordinal))
+        string data = RealPath.Of(settings.DataDirectory) ?? settings.DataDirectory;
+        if (RealPath.IsWithin(data, root) || RealPath.IsWithin(root, data))
         {
             throw ServerSettings.Refusal(
                 "data-root and data-dir must lie apart, or users could read each other's files.");
@@ -40,8 +38,8 @@ internal sealed class DataRoot
                 Reasons.InvalidOption, "This server has no data root, so it takes no path. Upload the file.", field);
         }
 
-        string? real = path.Contains('\0') ? null : Real(Path.GetFullPath(path, root));
-        if (real is null || !real.StartsWith(root, StringComparison.Ordinal) || !File.Exists(real))
+        string? real = path.Contains('\0') ? null : RealPath.Of(Path.GetFullPath(path, root));
+        if (real is null || !RealPath.IsWithin(real, root) || !File.Exists(real))
         {
             throw new InvalidInputException(
                 Reasons.FileMissing, $"There is no file '{path}' under the server's data root.", field);
@@ -54,27 +52,6 @@ internal sealed class DataRoot
                 + "Convert it to one GeoTIFF.",
                 field)
             : real;
-    }
-
-    private static string AsFolder(string path) => Path.EndsInDirectorySeparator(path)
-        ? path
-        : path + Path.DirectorySeparatorChar;
-
-    /// <summary>A full path with every link in it followed; null if they go round in a circle.</summary>
-    private static string? Real(string path, int links = 0)
-    {
-        if (Path.GetDirectoryName(Path.TrimEndingDirectorySeparator(path)) is not { } parent)
-        {
-            return path;
-        }
-
-        if (links > MostLinks || Real(parent, links) is not { } folder)
-        {
-            return null;
-        }
-
-        var entry = new FileInfo(Path.Combine(folder, Path.GetFileName(Path.TrimEndingDirectorySeparator(path))));
-        return entry.LinkTarget is { } target ? Real(Path.GetFullPath(target, folder), links + 1) : entry.FullName;
     }
 
     /// <summary>A file beside this one without which it would be misread.</summary>

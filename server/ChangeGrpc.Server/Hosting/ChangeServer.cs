@@ -44,6 +44,7 @@ public sealed class ChangeServer : IAsyncDisposable
             settings.Cluster?.Prepare(server.application.Services);
             await server.application.StartAsync(cancellation);
             server.Get<IJobBoard>();
+            server.LogConfinement();
             return server;
         }
         catch (Exception failure)
@@ -124,8 +125,8 @@ public sealed class ChangeServer : IAsyncDisposable
     {
         services.AddSingleton(settings).AddSingleton<Gate>().AddSingleton<Tls>().AddSingleton<Readiness>();
         services.AddSingleton<DataFolder>().AddSingleton<DataRoot>().AddSingleton<FileStore>();
-        services.AddSingleton<WorkerPool>().AddSingleton<JobIntake>().AddSingleton<JobRunner>();
-        services.AddSingleton<JobFollower>();
+        services.AddSingleton<WorkerLauncher>().AddSingleton<JobWorkers>().AddSingleton<EventLogs>();
+        services.AddSingleton<JobIntake>().AddSingleton<JobRunner>().AddSingleton<JobFollower>();
         if (settings.Cluster is null)
         {
             services.AddSingleton<IJobStore, SqliteJobStore>().AddSingleton<IJobBoard, JobBoard>();
@@ -161,6 +162,18 @@ public sealed class ChangeServer : IAsyncDisposable
             ? logging.AddJsonConsole(json => (json.UseUtcTimestamp, json.TimestampFormat) = (true, Time.Trim()))
             : logging.AddSimpleConsole(
                 text => (text.SingleLine, text.UseUtcTimestamp, text.TimestampFormat) = (true, true, Time));
+    }
+
+    private void LogConfinement()
+    {
+        if (Get<WorkerLauncher>().Confines)
+        {
+            Get<ILogger<ChangeServer>>().WorkersConfined();
+        }
+        else
+        {
+            Get<ILogger<ChangeServer>>().WorkersNotConfined();
+        }
     }
 
     private T Get<T>()

@@ -2,28 +2,28 @@ using System.Diagnostics;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;
 using Google.Protobuf;
+using Google.Protobuf.WellKnownTypes;
 
 namespace ChangeGrpc.Server.Jobs;
 
-/// <summary>A job that has not ended, with the log of its events so far.</summary>
+/// <summary>A job that has not ended.</summary>
 /// <remarks>
-/// The log is stored only at the end. A job that runs again after a crash gives the same events with the same numbers,
-/// so a client goes on from where it was and gets nothing twice.
+/// A job that runs again after a crash gives the same events with the same numbers, so a client goes on from where it
+/// was and gets nothing twice.
 /// </remarks>
 internal sealed class Job : IDisposable
 {
     private readonly Lock guard = new();
-    private readonly List<ByteString> responses = [];
     private readonly CancellationTokenSource cancellation = new();
-    private TaskCompletionSource news = NewSignal();
+    private EventLogWriter? log;
+    private long published;
+    private TaskCompletionSource? changed;
 
     public Job(JobRecord record)
     {
         Record = record;
         Operation = OperationDeclaration.Named(record.Info.Operation);
         Request = Operation.Method.InputType.Parser.ParseFrom(record.Request);
-        Tell(new JobAccepted { JobId = Id });
-        Tell(new Progress { Stage = "Queued" });
     }
 
     public JobRecord Record { get; }
@@ -34,7 +34,7 @@ internal sealed class Job : IDisposable
 
     public IMessage Request { get; }
 
-    public Progress? Progress { get; private set; }
+    public Progress Progress { get; private set; } = JobEvents.Queued;
 
     /// <summary>The files that it is moving into the store, which nothing may remove meanwhile.</summary>
     public IReadOnlyList<OutputFile> Outputs { get; set; } = [];
@@ -44,47 +44,71 @@ internal sealed class Job : IDisposable
 
     public CancellationToken Cancellation => cancellation.Token;
 
-    public void Tell(IMessage @event)
+    public long LogBytes => log?.Bytes ?? 0;
+
+    /// <summary>Opens its log, as it starts to run.</summary>
+    public void Start(EventLogs logs) => log = logs.Create(Id);
+
+    /// <summary>Logs an event and lets readers see it.</summary>
+    public void Publish(IMessage @event)
     {
+        Append(@event);
+        Progress = @event as Progress ?? Progress;
         lock (guard)
         {
-            responses.Add(Operation.Wrap(@event, (ulong)responses.Count + 1).ToByteString());
-            Progress = @event as Progress ?? Progress;
-            news.SetResult();
-            news = NewSignal();
+            published++;
+            WakeReaders();
         }
     }
 
-    /// <summary>The events after a sequence number, and a task that ends when there is more to know.</summary>
-    public (EventPage Page, Task News) Read(ulong after)
+    /// <summary>Its events so far, and a task that ends when there is more to know.</summary>
+    public (JobEvents Events, Task Changed) Watch()
     {
         lock (guard)
         {
-            var fresh = responses.Skip((int)Math.Min(after, int.MaxValue));
-            return (new EventPage { Operation = Operation.Name, Responses = { fresh } }, news.Task);
+            changed ??= new(TaskCreationOptions.RunContinuationsAsynchronously);
+            return (new JobEvents(Record, Id, published), changed.Task);
         }
     }
 
-    /// <summary>The whole log with some last events, which no reader sees until it has been stored.</summary>
-    public EventPage Conclude(IEnumerable<IMessage> last)
+    /// <summary>A copy of its record that says it has ended now.</summary>
+    public JobRecord Ended(JobState state, string message) => new(Record)
     {
-        var page = Read(0).Page;
+        EventLog = Id,
+        Info = new(Record.Info) { State = state, Message = message, Ended = Timestamp.FromDateTime(DateTime.UtcNow) },
+    };
+
+    /// <summary>Makes its log last, with some final events that readers see only through the job's record.</summary>
+    /// <returns>How many events the log has, without the final ones of any earlier call.</returns>
+    public long Conclude(IReadOnlyList<IMessage> last)
+    {
         foreach (var @event in last)
         {
-            page.Responses.Add(Operation.Wrap(@event, (ulong)page.Responses.Count + 1).ToByteString());
+            Append(@event);
         }
 
-        return page;
+        log?.FlushToDisk();
+        return published + last.Count;
     }
 
     public void Cancel() => _ = cancellation.CancelAsync();
 
-    /// <summary>Wakes its readers.</summary>
     public void Dispose()
     {
-        news.TrySetResult();
+        log?.Dispose();
         cancellation.Dispose();
+        lock (guard)
+        {
+            WakeReaders();
+        }
     }
 
-    private static TaskCompletionSource NewSignal() => new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private void Append(IMessage @event) =>
+        log!.Append(Operation.Wrap(@event, (ulong)(JobEvents.OpeningCount + log.Count + 1)).ToByteString());
+
+    private void WakeReaders()
+    {
+        changed?.SetResult();
+        changed = null;
+    }
 }

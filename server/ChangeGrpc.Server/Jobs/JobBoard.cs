@@ -1,16 +1,17 @@
+using System.Diagnostics;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.Server.Files;
 using ChangeGrpc.Server.Hosting;
 using ChangeGrpc.Server.Services;
 using ChangeGrpc.V1;
 using Google.Protobuf;
-using Google.Protobuf.WellKnownTypes;
 using Grpc.Core;
 using Microsoft.Extensions.Logging;
 
 namespace ChangeGrpc.Server.Jobs;
 
-/// <summary>Takes jobs from acceptance to their end. No caller hears of either before it is stored.</summary>
+/// <summary>Takes jobs from acceptance to their end. No caller hears of either before it is lasting.</summary>
+/// <remarks>One lock guards every job, so events are neither written nor read under it.</remarks>
 internal sealed class JobBoard : IJobBoard, IAsyncDisposable
 {
     private readonly Lock guard = new();
@@ -18,6 +19,8 @@ internal sealed class JobBoard : IJobBoard, IAsyncDisposable
     private readonly FileStore files;
     private readonly JobRunner runner;
     private readonly ILogger log;
+    private readonly EventLogs logs;
+    private readonly JobOutbox outbox;
     private readonly JobLedger ledger;
     private readonly JobQueue queue;
     private readonly Timer expiry;
@@ -27,10 +30,20 @@ internal sealed class JobBoard : IJobBoard, IAsyncDisposable
     private bool isDraining;
 
     /// <summary>Goes on with the jobs that the store has as unfinished.</summary>
-    public JobBoard(ServerSettings settings, IJobStore store, FileStore files, JobRunner runner, ILogger<JobBoard> log)
+    public JobBoard(
+        ServerSettings settings,
+        IJobStore store,
+        DataFolder folder,
+        FileStore files,
+        EventLogs logs,
+        JobRunner runner,
+        ILogger<JobBoard> log)
     {
-        (this.settings, this.files, this.runner, this.log) = (settings, files, runner, log);
-        ledger = new JobLedger(store, files, settings, () => unfinished.Values.SelectMany(job => job.Outputs));
+        (this.settings, this.files, this.logs, this.runner, this.log) = (settings, files, logs, runner, log);
+        EventMigration.Run(store, logs);
+        outbox = new JobOutbox(store, folder, log);
+        ledger = new JobLedger(
+            store, outbox, logs, files, settings, () => unfinished.Values.SelectMany(job => job.Outputs));
         queue = new JobQueue(settings);
         runner.Prepare();
         lock (guard)
@@ -66,37 +79,32 @@ internal sealed class JobBoard : IJobBoard, IAsyncDisposable
         }
 
         ledger.MakeRoom(job.User, 0);
-        ledger.Save(job, new EventPage());
+        ledger.Add(job);
         Enqueue(new Job(job));
         return job.Info.JobId;
     });
 
     public async Task<EventPage> ReadAsync(string user, string id, ulong after, CancellationToken cancellation)
     {
-        (EventPage Page, Task News) Read()
-        {
-            var record = ledger.Find(user, id);
-            if (unfinished.TryGetValue(id, out var job))
-            {
-                return job.Read(after);
-            }
+        (JobEvents Events, Task Changed) Watch() =>
+            ledger.Find(user, id) is { Info.Ended: not null } ended
+                ? (JobEvents.Of(ended), Task.CompletedTask)
+                : unfinished[id].Watch();
 
-            var page = ledger.Events(record);
-            ByteString[] fresh = [.. page.Responses.Skip((int)Math.Min(after, int.MaxValue))];
-            page.Responses.Clear();
-            page.Responses.AddRange(fresh);
-            return (page, Task.CompletedTask);
-        }
-
-        // A job that runs again first repeats what the reader has, so news is not always news to it.
-        var patience = Task.Delay(settings.Heartbeat, cancellation);
+        // A job that runs again first repeats what the reader has, so a change need not give it anything.
+        long started = Stopwatch.GetTimestamp();
         while (true)
         {
-            var (page, news) = await Locked(Read);
-            if (page.Ended || page.Responses.Count > 0 || await Task.WhenAny(patience, news) == patience)
+            var (events, changed) = await Locked(Watch);
+            var page = Read(events, after);
+            var left = settings.Heartbeat - Stopwatch.GetElapsedTime(started);
+            if (page.Ended || page.Responses.Count > 0 || left <= TimeSpan.Zero)
             {
                 return page;
             }
+
+            await changed.WaitAsync(left, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            cancellation.ThrowIfCancellationRequested();
         }
     }
 
@@ -114,7 +122,7 @@ internal sealed class JobBoard : IJobBoard, IAsyncDisposable
             job.Cancel();
             if (!queue.IsRunning(job))
             {
-                End(job, null, new OperationCanceledException());
+                End(job, Fail(job, new OperationCanceledException()));
             }
         }
     });
@@ -144,6 +152,7 @@ internal sealed class JobBoard : IJobBoard, IAsyncDisposable
         await closing.CancelAsync();
         await expiry.DisposeAsync();
         await ending;
+        await outbox.DisposeAsync();
     }
 
     private static bool SameName(JobRecord one, JobRecord other) =>
@@ -152,16 +161,26 @@ internal sealed class JobBoard : IJobBoard, IAsyncDisposable
     private bool IsWhole(JobRecord job) => job.Info.State == JobState.Done
         && job.Info.Files.All(file => files.Of(job.User).Find(file.Sha256) is not null);
 
+    private EventPage Read(JobEvents events, ulong after)
+    {
+        try
+        {
+            return events.Read(logs, after);
+        }
+        catch (FileNotFoundException)
+        {
+            throw JobLedger.NotFound();
+        }
+    }
+
     private void Reuse(JobRecord record, JobRecord identical)
     {
-        using var job = new Job(record);
-        var events = ledger.Events(identical);
-        events.Responses[0] = job.Read(0).Page.Responses[0];
+        (record.EventLog, record.LoggedEvents) = (identical.EventLog, identical.LoggedEvents);
         var info = record.Info;
         (info.State, info.Ended, info.Message, info.Reused) =
             (JobState.Done, info.Accepted, identical.Info.Message, true);
         info.Files.AddRange(identical.Info.Files);
-        ledger.Save(record, events);
+        ledger.Add(record);
     }
 
     private JobInfo Describe(JobRecord record) =>
@@ -188,44 +207,55 @@ internal sealed class JobBoard : IJobBoard, IAsyncDisposable
     private async Task RunAsync(Job job)
     {
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(job.Cancellation, closing.Token);
+        JobRecord ended;
         try
         {
             var summary = await runner.RunAsync(job, outputs => Locked(() => job.Outputs = outputs), stop.Token);
-            await Locked(() => End(job, summary, null));
+            ended = Succeed(job, summary);
         }
         catch (Exception failure) when (job.Cancellation.IsCancellationRequested || !closing.IsCancellationRequested)
         {
-            await Locked(
-                () => End(job, null, stop.IsCancellationRequested ? new OperationCanceledException() : failure));
+            ended = Fail(job, stop.IsCancellationRequested ? new OperationCanceledException() : failure);
         }
         catch (Exception)
         {
             // The store has it as queued, so it runs again at the next start.
             await Locked(() => queue.Remove(job));
+            return;
         }
+
+        await Locked(() => End(job, ended));
     }
 
-    /// <summary>Ends a job with its summary, or else its failure.</summary>
-    private void End(Job job, IMessage? summary, Exception? failure)
+    /// <summary>Makes a job's result lasting, or throws.</summary>
+    private JobRecord Succeed(Job job, IMessage summary)
     {
-        var record = job.Record.Clone();
-        var info = record.Info;
-        info.Ended = Timestamp.FromDateTime(DateTime.UtcNow);
-        if (summary is not null)
-        {
-            (info.State, info.Message) = (JobState.Done, OperationDeclaration.HeadlineOf(summary));
-            info.Files.AddRange(job.Outputs);
-            ledger.Save(record, job.Conclude([.. job.Outputs, summary]));
-        }
-        else
-        {
-            var status = Statuses.Describe(failure!, log);
-            info.State = status.Code == (int)StatusCode.Cancelled ? JobState.Cancelled : JobState.Failed;
-            (info.Message, record.Failure) = (status.Message, status.ToByteString());
-            ledger.Remember(record);
-            Try(() => ledger.Save(record, job.Conclude([])));
-        }
+        var record = job.Ended(JobState.Done, OperationDeclaration.HeadlineOf(summary));
+        record.Info.Files.AddRange(job.Outputs);
+        record.LoggedEvents = job.Conclude([.. job.Outputs, summary]);
+        outbox.Write(record);
+        return record;
+    }
 
+    /// <summary>Makes a job's failure lasting if it can. If not, the job may run again after a restart.</summary>
+    private JobRecord Fail(Job job, Exception failure)
+    {
+        var status = Statuses.Describe(failure, log);
+        var state = status.Code == (int)StatusCode.Cancelled ? JobState.Cancelled : JobState.Failed;
+        var record = job.Ended(state, status.Message);
+        record.Failure = status.ToByteString();
+        Try(() =>
+        {
+            record.LoggedEvents = job.Conclude([]);
+            outbox.Write(record);
+        });
+        return record;
+    }
+
+    private void End(Job job, JobRecord record)
+    {
+        var info = record.Info;
+        ledger.End(record);
         log.JobEnded(job.Id, info.Operation, record.User, info.State);
         Telemetry.JobTime.Record(
             (info.Ended - info.Accepted).ToTimeSpan().TotalSeconds,

@@ -12,11 +12,17 @@ namespace ChangeGrpc.Server.Jobs;
 /// <remarks>The inputs of a job that has not ended, and the outputs of any job, are never removed.</remarks>
 /// <param name="arriving">The outputs that running jobs are moving into the store.</param>
 internal sealed class JobLedger(
-    IJobStore store, FileStore files, ServerSettings settings, Func<IEnumerable<OutputFile>> arriving)
+    IJobStore store,
+    JobOutbox outbox,
+    EventLogs logs,
+    FileStore files,
+    ServerSettings settings,
+    Func<IEnumerable<OutputFile>> arriving)
 {
     private const int MostJobsOfUser = 2000;
 
-    private readonly Dictionary<string, JobRecord> jobs = store.Load().ToDictionary(job => job.Info.JobId);
+    private readonly Dictionary<string, JobRecord> jobs =
+        store.Load().Select(outbox.Recover).ToDictionary(job => job.Info.JobId);
 
     /// <summary>From the oldest.</summary>
     public IEnumerable<JobRecord> Unfinished =>
@@ -26,24 +32,23 @@ internal sealed class JobLedger(
     public IEnumerable<JobRecord> Of(string user) =>
         jobs.Values.Where(job => job.User == user).OrderByDescending(job => job.Info.Accepted);
 
-    public JobRecord Find(string user, string id) => jobs.TryGetValue(id, out var job) && job.User == user
-        ? job
-        : throw Statuses.Error(StatusCode.NotFound, "The server has no such job of yours. It may have expired.");
+    public static RpcException NotFound() =>
+        Statuses.Error(StatusCode.NotFound, "The server has no such job of yours. It may have expired.");
 
-    public void Save(JobRecord job, EventPage events)
+    public JobRecord Find(string user, string id) =>
+        jobs.TryGetValue(id, out var job) && job.User == user ? job : throw NotFound();
+
+    public void Add(JobRecord job)
     {
-        store.Save(job, events);
+        store.Save(job);
         jobs[job.Info.JobId] = job;
     }
 
-    /// <summary>Notes an end that could not be stored. The job runs again after a restart.</summary>
-    public void Remember(JobRecord job) => jobs[job.Info.JobId] = job;
-
-    public EventPage Events(JobRecord job)
+    /// <summary>Notes a job's end at once, whether or not the store can take it now.</summary>
+    public void End(JobRecord job)
     {
-        var events = store.Events(job.Info.JobId);
-        (events.Operation, events.Ended, events.Failure) = (job.Info.Operation, true, job.Failure);
-        return events;
+        jobs[job.Info.JobId] = job;
+        outbox.Send(job);
     }
 
     /// <summary>
@@ -72,6 +77,10 @@ internal sealed class JobLedger(
             Of(user).Skip(MostJobsOfUser).Where(job => job.Info.Ended is not null).ToList().ForEach(Forget);
             Shed(user, DateTime.UtcNow - settings.Keep, isEnough: () => false);
         }
+
+        // A crash between the deletions of a job and of its log leaves the log.
+        logs.WrittenBefore(DateTime.UtcNow - settings.Keep).Except(jobs.Values.Select(LogOf)).ToList()
+            .ForEach(logs.Delete);
     }
 
     public void MakeRoom(string user, long bytes)
@@ -124,9 +133,15 @@ internal sealed class JobLedger(
 
     private void Forget(JobRecord job)
     {
-        store.Delete(job.Info.JobId);
+        outbox.Delete(job.Info.JobId);
         jobs.Remove(job.Info.JobId);
+        if (!jobs.Values.Any(other => LogOf(other) == LogOf(job)))
+        {
+            logs.Delete(LogOf(job));
+        }
     }
+
+    private static string LogOf(JobRecord job) => job.EventLog.Length > 0 ? job.EventLog : job.Info.JobId;
 
     private HashSet<string> Needed(string user) =>
     [

@@ -14,22 +14,18 @@ namespace ChangeGrpc.Server.Jobs;
 /// <summary>Has a worker do a job, watches over it, and moves its files into the store.</summary>
 internal sealed class JobRunner(
     ServerSettings settings,
-    DataFolder folder,
     FileStore files,
     JobIntake intake,
-    WorkerPool workers,
+    JobWorkers workers,
+    EventLogs logs,
     ILogger<JobRunner> log,
     ITileCrew? crew = null)
 {
     /// <summary>How long a worker gets to stop by itself, which saves starting another.</summary>
     private static readonly TimeSpan Courtesy = TimeSpan.FromSeconds(2);
 
-    /// <summary>Clears away what interrupted jobs left, and has a worker ready for the first job.</summary>
-    public void Prepare()
-    {
-        Array.ForEach(Directory.GetDirectories(folder.Work), DataFolder.Discard);
-        workers.GiveBack(workers.Take());
-    }
+    /// <inheritdoc cref="JobWorkers.Reset"/>
+    public void Prepare() => workers.Reset();
 
     /// <summary>Gives the job's summary, with its files in the store and in <see cref="Job.Outputs"/>.</summary>
     /// <param name="claim">Sets the outputs, safely from whatever removes files.</param>
@@ -37,34 +33,19 @@ internal sealed class JobRunner(
     {
         using var trace = Telemetry.Traces.StartActivity(job.Operation.Name, ActivityKind.Internal, job.Caller);
         trace?.SetTag("changegrpc.job", job.Id);
-        var work = Directory.CreateDirectory(Path.Combine(folder.Work, Guid.NewGuid().ToString("N")));
+        Worker? worker = null;
+        Outcome? outcome = null;
         try
         {
-            var order = new JobOrder
-            {
-                Operation = job.Operation.Name,
-                Request = job.Record.Request,
-                Folder = Path.Combine(work.FullName, "results"),
-                Files = { intake.Locate(job.Record.User, job.Request) },
-                Lanes = crew is null ? 0 : await crew.CountLanesAsync(),
-            };
-            var summary = await SuperviseAsync(job, order, () => CheckSize(work), stop);
-            CheckSize(work);
-
-            string[] paths =
-                [.. job.Operation.FileNames.Select(name => Path.Combine(order.Folder, name)).Where(File.Exists)];
-            claim(Array.ConvertAll(paths, path => new OutputFile
-            {
-                Name = Path.GetFileName(path),
-                Sha256 = FileHash.Of(path, stop),
-                Size = new FileInfo(path).Length,
-            }));
-            foreach (var (path, output) in paths.Zip(job.Outputs))
-            {
-                files.Of(job.Record.User).Adopt(path, output);
-            }
-
-            return summary;
+            job.Start(logs);
+            worker = workers.Take(job.Record.User);
+            var order = await OrderAsync(job, worker);
+            (outcome, var summary) = await SuperviseAsync(job, order, worker, stop);
+            Statuses.LogFault(outcome, log);
+            Statuses.ThrowIfFailed(outcome.Failure);
+            CheckSize(job, worker);
+            Store(job, order.Folder, claim, stop);
+            return summary!;
         }
         catch (Exception failure)
         {
@@ -73,16 +54,38 @@ internal sealed class JobRunner(
         }
         finally
         {
-            DataFolder.Discard(work.FullName);
+            if (outcome is null)
+            {
+                worker?.Dispose();
+            }
+            else
+            {
+                workers.Return(job.Record.User, worker!);
+            }
         }
     }
 
-    private async Task<IMessage> SuperviseAsync(Job job, JobOrder order, Action inspect, CancellationToken stop)
+    private async Task<JobOrder> OrderAsync(Job job, Worker worker)
     {
-        var worker = workers.Take();
+        var order = new JobOrder
+        {
+            Operation = job.Operation.Name,
+            Request = job.Record.Request,
+            Folder = Path.Combine(worker.Folder.Outputs, "results"),
+            Lanes = crew is null ? 0 : await crew.CountLanesAsync(),
+        };
+        foreach (var (key, path) in intake.Locate(job.Record.User, job.Request))
+        {
+            order.Files[key] = job.Record.Inputs.Contains(key) ? workers.Share(path, worker) : path;
+        }
+
+        return order;
+    }
+
+    private async Task<(Outcome Outcome, IMessage? Summary)> SuperviseAsync(
+        Job job, JobOrder order, Worker worker, CancellationToken stop)
+    {
         using var abandon = new CancellationTokenSource();
-        IMessage? summary = null;
-        Outcome? outcome = null;
         try
         {
             worker.Send(new Order { Job = order });
@@ -91,33 +94,41 @@ internal sealed class JobRunner(
                 worker.Send(new Order { Cancel = true });
                 abandon.CancelAfter(Courtesy);
             });
-            while (outcome is null)
+            IMessage? summary = null;
+            while (true)
             {
-                var report = await worker.ReceiveAsync(inspect, abandon.Token);
-                outcome = report.Outcome;
+                var report = await worker.ReceiveAsync(() => CheckSize(job, worker), abandon.Token);
                 summary = report.HasEvent ? Pass(job, report.Event) : summary;
                 if (report.Tile is { } tile)
                 {
+                    tile.WorkerFolder = worker.Folder.Root;
                     _ = RelayAsync(tile, worker, abandon.Token);
+                }
+                else if (report.Outcome is { } outcome)
+                {
+                    return (outcome, summary);
                 }
             }
         }
         finally
         {
             await abandon.CancelAsync();
-            if (outcome is null)
-            {
-                worker.Dispose();
-            }
-            else
-            {
-                workers.GiveBack(worker);
-            }
         }
+    }
 
-        Statuses.LogFault(outcome, log);
-        Statuses.ThrowIfFailed(outcome.Failure);
-        return summary!;
+    private void Store(Job job, string folder, Action<OutputFile[]> claim, CancellationToken stop)
+    {
+        string[] paths = [.. job.Operation.FileNames.Select(name => Path.Combine(folder, name)).Where(File.Exists)];
+        claim(Array.ConvertAll(paths, path => new OutputFile
+        {
+            Name = Path.GetFileName(path),
+            Sha256 = FileHash.Of(path, stop),
+            Size = new FileInfo(path).Length,
+        }));
+        foreach (var (path, output) in paths.Zip(job.Outputs))
+        {
+            files.Of(job.Record.User).Adopt(path, output);
+        }
     }
 
     /// <summary>Adds an event to the job's log, unless it is the summary, which is returned.</summary>
@@ -129,12 +140,12 @@ internal sealed class JobRunner(
             return @event;
         }
 
-        if (@event is Progress { Stage: var stage } && stage != job.Progress?.Stage)
+        if (@event is Progress { Stage: var stage } && stage != job.Progress.Stage)
         {
             Activity.Current?.AddEvent(new ActivityEvent(stage));
         }
 
-        job.Tell(@event);
+        job.Publish(@event);
         return null;
     }
 
@@ -157,10 +168,9 @@ internal sealed class JobRunner(
         }
     }
 
-    private void CheckSize(DirectoryInfo work)
+    private void CheckSize(Job job, Worker worker)
     {
-        var everywhere = new EnumerationOptions { RecurseSubdirectories = true, AttributesToSkip = default };
-        if (work.EnumerateFiles("*", everywhere).Sum(file => file.Exists ? file.Length : 0) > settings.Quota)
+        if (worker.Folder.OutputBytes + job.LogBytes > settings.Quota)
         {
             throw Statuses.Error(
                 StatusCode.ResourceExhausted,

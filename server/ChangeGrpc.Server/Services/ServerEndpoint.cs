@@ -5,12 +5,14 @@ using ChangeGrpc.Protocol;
 using ChangeGrpc.Server.Access;
 using ChangeGrpc.Server.Files;
 using ChangeGrpc.Server.Hosting;
+using ChangeGrpc.Server.Workers;
 using ChangeGrpc.V1;
 using Grpc.Core;
 
 namespace ChangeGrpc.Server.Services;
 
-internal sealed class ServerEndpoint(ServerSettings settings, FileStore files) : ServerService.ServerServiceBase
+internal sealed class ServerEndpoint(ServerSettings settings, FileStore files, WorkerLauncher workers)
+    : ServerService.ServerServiceBase
 {
     public override Task<GetCapabilitiesResponse> GetCapabilities(
         GetCapabilitiesRequest request, ServerCallContext context) =>
@@ -27,5 +29,6 @@ internal sealed class ServerEndpoint(ServerSettings settings, FileStore files) :
             UploadLimitBytes = settings.UploadLimit,
             HasDataRoot = settings.DataRoot is not null,
             Device = Devices.NameOf(settings.Device),
+            WorkersConfined = workers.Confines,
         });
 }

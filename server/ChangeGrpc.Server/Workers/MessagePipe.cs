@@ -5,13 +5,16 @@ using Google.Protobuf;
 
 namespace ChangeGrpc.Server.Workers;
 
-/// <summary>Messages both ways over two streams, each after its length. Neither end can block the other.</summary>
+/// <summary>Messages both ways over two streams, each after its length.</summary>
+/// <remarks>It buffers only a few, so a sender that awaits each message goes no faster than its receiver.</remarks>
 internal sealed class MessagePipe<TIn, TOut> : IDisposable
     where TIn : IMessage<TIn>, new()
     where TOut : IMessage<TOut>
 {
-    private readonly Channel<TIn> incoming = Channel.CreateUnbounded<TIn>();
-    private readonly Channel<TOut> outgoing = Channel.CreateUnbounded<TOut>();
+    public const int Capacity = 64;
+
+    private readonly Channel<TIn> incoming = Channel.CreateBounded<TIn>(Capacity);
+    private readonly Channel<TOut> outgoing = Channel.CreateBounded<TOut>(Capacity);
 
     /// <summary>Takes both streams over.</summary>
     public MessagePipe(Stream input, Stream output)
@@ -23,9 +26,24 @@ internal sealed class MessagePipe<TIn, TOut> : IDisposable
     /// <summary>Ends when the other end has gone.</summary>
     public ChannelReader<TIn> Incoming => incoming.Reader;
 
-    public void Send(TOut message) => outgoing.Writer.TryWrite(message);
+    /// <summary>Ends when the message is on its way, or the other end has gone. Messages keep their order.</summary>
+    public async Task SendAsync(TOut message)
+    {
+        try
+        {
+            await outgoing.Writer.WriteAsync(message);
+        }
+        catch (ChannelClosedException)
+        {
+            // Incoming tells of that.
+        }
+    }
 
-    public void Dispose() => outgoing.Writer.TryComplete();
+    public void Dispose()
+    {
+        outgoing.Writer.TryComplete();
+        incoming.Writer.TryComplete();
+    }
 
     private void Pump(Stream stream, Action<Stream> pump)
     {
@@ -36,9 +54,10 @@ internal sealed class MessagePipe<TIn, TOut> : IDisposable
                 pump(stream);
             }
         }
-        catch (Exception failure) when (failure is IOException or ObjectDisposedException or ArgumentException)
+        catch (Exception failure)
+            when (failure is IOException or ObjectDisposedException or ArgumentException or ChannelClosedException)
         {
-            incoming.Writer.TryComplete();
+            Dispose();
         }
     }
 
@@ -54,7 +73,7 @@ internal sealed class MessagePipe<TIn, TOut> : IDisposable
             var message = new TIn();
             message.MergeFrom(buffer.AsSpan(0, length));
             ArrayPool<byte>.Shared.Return(buffer);
-            incoming.Writer.TryWrite(message);
+            incoming.Writer.WriteAsync(message).AsTask().GetAwaiter().GetResult();
         }
     }
 

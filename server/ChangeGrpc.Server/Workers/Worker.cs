@@ -15,46 +15,19 @@ internal sealed class Worker : IDisposable
 {
     private static readonly TimeSpan Glance = TimeSpan.FromSeconds(1);
 
-    /// <summary>
-    /// With the list of drivers, these keep a file from leading GDAL to other files or to the network.
-    /// </summary>
-    private static readonly Dictionary<string, string> Confinement = new()
-    {
-        ["SPATIALITE_LOAD"] = "FALSE",
-        ["OGR_SQLITE_STATIC_VIRTUAL_OGR"] = "NO",
-        ["PROJ_NETWORK"] = "OFF",
-        ["CPL_VSIL_CURL_ALLOWED_FILENAME"] = "none",
-    };
-
     private readonly ServerSettings settings;
     private readonly ILogger log;
     private readonly Process? process;
     private readonly MessagePipe<Report, Order> pipe;
-    private long heardAt;
+    private long heardAt = Stopwatch.GetTimestamp();
     private long inspectedAt;
 
-    public Worker(ServerSettings settings, bool yields, ILogger log)
+    /// <param name="process">Null for a worker in this process.</param>
+    public Worker(Process? process, WorkerFolder folder, ServerSettings settings, ILogger log)
     {
-        (this.settings, this.log) = (settings, log);
-        if (settings.WorkerCommand is [var program, ..])
+        (this.process, Folder, this.settings, this.log) = (process, folder, settings, log);
+        if (process is not null)
         {
-            var start = new ProcessStartInfo(program, settings.WorkerCommand.Skip(1))
-            {
-                RedirectStandardInput = true,
-                RedirectStandardOutput = true,
-                CreateNoWindow = true,
-            };
-            foreach (var (name, value) in Confinement)
-            {
-                start.Environment[name] = value;
-            }
-
-            process = Process.Start(start)!;
-            if (yields)
-            {
-                process.PriorityClass = ProcessPriorityClass.BelowNormal;
-            }
-
             pipe = new(process.StandardOutput.BaseStream, process.StandardInput.BaseStream);
             return;
         }
@@ -64,15 +37,21 @@ internal sealed class Worker : IDisposable
         pipe = new(reports.Reader.AsStream(), orders.Writer.AsStream());
     }
 
+    public WorkerFolder Folder { get; }
+
+    /// <summary>Whether the folder goes when the worker does.</summary>
+    public bool OwnsFolder { get; set; }
+
     public bool IsAlive => !pipe.Incoming.Completion.IsCompleted;
 
     /// <summary>The bytes of memory that it held when last inspected. Asking costs more than a small tile.</summary>
     public long Memory { get; private set; }
 
+    /// <summary>Never waits, as the worker may hang. Orders are few: a job, or an answer to a report.</summary>
     public void Send(Order order)
     {
         heardAt = Stopwatch.GetTimestamp();
-        pipe.Send(order);
+        _ = pipe.SendAsync(order);
     }
 
     /// <summary>The next report.</summary>
@@ -91,11 +70,10 @@ internal sealed class Worker : IDisposable
                 inspect?.Invoke();
             }
 
-            using var glance = CancellationTokenSource.CreateLinkedTokenSource(stop);
-            glance.CancelAfter(Glance);
+            stop.ThrowIfCancellationRequested();
             try
             {
-                var report = await pipe.Incoming.ReadAsync(glance.Token);
+                var report = pipe.Incoming.TryRead(out var ready) ? ready : await AwaitReportAsync(stop);
                 heardAt = Stopwatch.GetTimestamp();
                 return report;
             }
@@ -105,7 +83,7 @@ internal sealed class Worker : IDisposable
             }
             catch (OperationCanceledException)
             {
-                stop.ThrowIfCancellationRequested();
+                // It is time to inspect it, or to stop.
             }
         }
     }
@@ -118,6 +96,18 @@ internal sealed class Worker : IDisposable
             process?.Kill();
             process?.WaitForExit(Glance);
         }
+
+        if (OwnsFolder)
+        {
+            Folder.Delete();
+        }
+    }
+
+    private async Task<Report> AwaitReportAsync(CancellationToken stop)
+    {
+        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        timeout.CancelAfter(Glance);
+        return await pipe.Incoming.ReadAsync(timeout.Token);
     }
 
     private void Inspect()

@@ -26,7 +26,7 @@ public sealed class WorkerLoop : IDisposable
     private WorkerLoop(Stream orders, Stream reports)
     {
         pipe = new(orders, reports);
-        relay = new TileRelay(pipe.Send);
+        relay = new TileRelay(Send);
         new Thread(WorkTiles) { IsBackground = true }.Start();
     }
 
@@ -53,7 +53,7 @@ public sealed class WorkerLoop : IDisposable
         {
             case Order.KindOneofCase.Job:
                 var stop = (cancellation = new()).Token;
-                new Thread(() => pipe.Send(new Report { Outcome = Attempt(() => RunJob(order.Job, stop)) }))
+                new Thread(() => Send(new Report { Outcome = Attempt(() => RunJob(order.Job, stop)) }))
                 {
                     IsBackground = true,
                 }.Start();
@@ -74,7 +74,7 @@ public sealed class WorkerLoop : IDisposable
     {
         var operation = OperationDeclaration.Named(job.Operation);
         var request = operation.Method.InputType.Parser.ParseFrom(job.Request);
-        void Tell(IMessage @event) => pipe.Send(new Report { Event = operation.Wrap(@event, 0).ToByteString() });
+        void Tell(IMessage @event) => Send(new Report { Event = operation.Wrap(@event, 0).ToByteString() });
 
         relay.Lanes = job.Lanes;
         var host = new RunHost
@@ -102,16 +102,19 @@ public sealed class WorkerLoop : IDisposable
             var result = new TileResult { Id = tile.Id };
             var window = new Rectangle(tile.X, tile.Y, tile.Width, tile.Height);
             result.Outcome = Attempt(() => result.File = host.Run(tile.Task, window));
-            pipe.Send(new Report { Result = result });
+            Send(new Report { Result = result });
         }
     }
+
+    /// <summary>Holds the work back while the server is behind, so that reports pile up at neither end.</summary>
+    private void Send(Report report) => pipe.SendAsync(report).GetAwaiter().GetResult();
 
     private void Pulse()
     {
         if (Stopwatch.GetElapsedTime(pulsedAt) > PulseInterval)
         {
             pulsedAt = Stopwatch.GetTimestamp();
-            pipe.Send(new Report { Pulse = true });
+            Send(new Report { Pulse = true });
         }
     }
 

@@ -78,7 +78,7 @@ public sealed class JobTests : ServerTest
         await Jobs.CancelJobAsync(new CancelJobRequest { JobId = id });
 
         Assert.Equal(StatusCode.Cancelled, (await FailureAsync(WatchAsync(id, 0))).StatusCode);
-        Assert.Empty(Directory.GetFileSystemEntries(Folder["data/work"]));
+        Assert.Empty(Directory.GetFiles(Folder["data/work"], "*", SearchOption.AllDirectories));
         Assert.NotNull((await EventsAsync(Changes.Detect(await UploadPairAsync())))[^1].Summary);
     }
 
@@ -148,7 +148,9 @@ public sealed class JobTests : ServerTest
             new StatFilesRequest { Sha256 = { Jobs.ListJobs(new()).Jobs[0].Files.Select(file => file.Sha256) } };
         await Jobs.DeleteJobAsync(new() { JobId = first[0].Accepted.JobId });
         Assert.All(Files.StatFiles(outputs).Files, file => Assert.True(file.Complete));
+        Assert.Equal(second, await WatchAsync(second[0].Accepted.JobId, after: 0));
         await Jobs.DeleteJobAsync(new() { JobId = second[0].Accepted.JobId });
+        Assert.Empty(Directory.GetFiles(Folder["data/events"]));
         Assert.Empty(Directory.GetFiles(Folder["data/users"], "*", SearchOption.AllDirectories));
     }
 

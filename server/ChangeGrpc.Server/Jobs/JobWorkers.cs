@@ -1,0 +1,71 @@
+using ChangeGrpc.Server.Files;
+using ChangeGrpc.Server.Hosting;
+using ChangeGrpc.Server.Workers;
+
+namespace ChangeGrpc.Server.Jobs;
+
+/// <summary>Gives each job a worker, with a folder of its own, that has served no other user.</summary>
+internal sealed class JobWorkers(ServerSettings settings, DataFolder data, WorkerLauncher launcher) : IDisposable
+{
+    /// <summary>The owner of a worker that has had no job. No user has this name.</summary>
+    private const string Nobody = "";
+
+    private readonly WorkerPool used = new(settings, settings.ConcurrentJobs);
+    private readonly WorkerPool fresh = new(settings, capacity: 1);
+
+    /// <summary>Clears away what interrupted jobs left, and has a worker ready for the first job.</summary>
+    public void Reset()
+    {
+        used.Clear();
+        fresh.Clear();
+        Array.ForEach(Directory.GetDirectories(data.Work), path => new WorkerFolder(path).Delete());
+        fresh.Return(Nobody, Start());
+    }
+
+    /// <summary>A worker, to be returned if its job ends in good order, and else disposed.</summary>
+    public Worker Take(string user)
+    {
+        if (used.Take(user) is { } own)
+        {
+            return own;
+        }
+
+        var worker = fresh.Take(Nobody) ?? Start();
+
+        // Where there are several users, the next of them is not to wait for a process to start.
+        if (settings.TokenFile is not null)
+        {
+            fresh.Return(Nobody, Start());
+        }
+
+        return worker;
+    }
+
+    public void Return(string user, Worker worker)
+    {
+        if (worker.Folder.TryClear())
+        {
+            used.Return(user, worker);
+        }
+        else
+        {
+            worker.Dispose();
+        }
+    }
+
+    /// <summary>The path by which a worker reaches one of its user's stored files.</summary>
+    public string Share(string file, Worker worker) => launcher.Confines ? worker.Folder.Admit(file) : file;
+
+    public void Dispose()
+    {
+        used.Dispose();
+        fresh.Dispose();
+    }
+
+    private Worker Start()
+    {
+        var worker = launcher.Start(WorkerFolder.CreateIn(data.Work));
+        worker.OwnsFolder = true;
+        return worker;
+    }
+}
