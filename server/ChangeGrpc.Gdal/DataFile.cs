@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using ChangeGrpc.Gdal.Interop;
 
 namespace ChangeGrpc.Gdal;
@@ -30,15 +31,27 @@ public sealed record DataFile(string Path, string Name, bool Trusted)
             throw new GdalException("its coordinate system names a file by a path, which a server does not follow");
         }
 
-        if (RasterApi.GDALGetRasterCount(dataset) == 0)
-        {
-            return dataset;
-        }
+        return RasterApi.GDALGetRasterCount(dataset) > 0 ? WithoutOverviews(dataset, kind) : dataset;
+    }
 
-        // A raster may name any dataset as its overviews, and GDAL opens that when it merely counts them, as a warp
-        // does whatever its options. This view of the raster has none to count, but exists only for one with bands.
-        dataset.Dispose();
-        return OpenAlone(kind, ["OVERVIEW_LEVEL=NONE", null]);
+    /// <summary>
+    /// A raster may name any dataset as its overviews, and GDAL opens that when it merely counts them, as a warp does
+    /// whatever its options. This exchanges a raster for a view of it that has none to count.
+    /// </summary>
+    private DatasetHandle WithoutOverviews(DatasetHandle raster, OpenFlags kind)
+    {
+        using (raster)
+        {
+            // The view passes on all that a band says of itself, except its name.
+            var view = OpenAlone(kind, ["OVERVIEW_LEVEL=NONE", null]);
+            foreach (int band in Enumerable.Range(1, RasterApi.GDALGetRasterCount(view)))
+            {
+                nint name = RasterApi.GDALGetDescription(RasterApi.GDALGetRasterBand(raster, band));
+                RasterApi.GDALSetDescription(RasterApi.GDALGetRasterBand(view, band), Marshal.PtrToStringUTF8(name)!);
+            }
+
+            return view;
+        }
     }
 
     private unsafe DatasetHandle OpenAlone(OpenFlags kind, string?[]? options)

@@ -16,7 +16,7 @@ from osgeo import gdal, osr
 from scipy import ndimage
 
 import changegrpc
-from product import Result, contents, dates, ground, launch, save, serving
+from product import Result, contents, dates, ground, launch, save, serving, truth
 
 libc = ctypes.CDLL(None)
 HAS_LANDLOCK = libc.syscall(444, 0, 0, 1) >= 2
@@ -103,6 +103,22 @@ def test_the_data_roots_formats_give_what_they_give_locally(tmp_path, host, succ
 
     np.testing.assert_array_equal(Result(tmp_path / "out")["features.tif"],
                                   succeed("features", image, "--texture", "wt2d")["features.tif"])
+
+
+def test_an_upload_keeps_all_that_its_header_says(tmp_path, host, succeed, monkeypatch):
+    rich = save(tmp_path / "rich.tif", dates()[1], nodata=20, names=["nir", "blue", "green", "red"])
+    monkeypatch.setenv("GDAL_TIFF_INTERNAL_MASK", "YES")
+    dataset = gdal.Open(str(rich), gdal.GA_Update)
+    dataset.CreateMaskBand(gdal.GMF_PER_DATASET)
+    dataset.GetRasterBand(1).GetMaskBand().WriteArray(1 - truth())
+    dataset.GetRasterBand(1).SetScale(0.5)
+    dataset.GetRasterBand(1).SetOffset(3)
+    dataset.BuildOverviews("AVERAGE", [2])
+    del dataset
+
+    assert host.command("indices", rich, "--out", tmp_path / "out").returncode == 0
+
+    assert contents(tmp_path / "out") == contents(succeed("indices", rich).folder)
 
 
 def test_a_shift_by_part_of_a_pixel_is_undone_as_it_is_locally(tmp_path, host, succeed, pair):
