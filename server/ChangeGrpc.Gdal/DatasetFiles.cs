@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using ChangeGrpc.Gdal.Interop;
 
 namespace ChangeGrpc.Gdal;
@@ -10,10 +9,11 @@ public static class DatasetFiles
     private const int DeepestNesting = 16;
 
     /// <summary>The name itself, and every file that GDAL lists for it or for one of those.</summary>
+    /// <remarks>A restricted process reads only the file itself, and to list others GDAL would open them.</remarks>
     public static IReadOnlySet<string> Of(string name)
     {
         HashSet<string> found = [name];
-        List<string> fresh = [name];
+        List<string> fresh = GdalLibrary.IsRestricted ? [] : [name];
         for (int depth = 0; depth < DeepestNesting && fresh.Count > 0; depth++)
         {
             fresh = [.. fresh.SelectMany(Listed).Where(found.Add)];
@@ -29,13 +29,7 @@ public static class DatasetFiles
         foreach (var kind in (OpenFlags[])[OpenFlags.Raster, OpenFlags.Vector])
         {
             using var dataset = RasterApi.GDALOpenEx(name, kind, null, null, null);
-            nint* list = dataset.IsInvalid ? null : RasterApi.GDALGetFileList(dataset);
-            for (nint* entry = list; entry is not null && *entry != 0; entry++)
-            {
-                files.Add(Marshal.PtrToStringUTF8(*entry)!);
-            }
-
-            Cpl.CSLDestroy(list);
+            files.AddRange(dataset.IsInvalid ? [] : Cpl.TakeStrings(RasterApi.GDALGetFileList(dataset)));
         }
 
         return files;

@@ -62,7 +62,7 @@ public static class GdalLibrary
     public static unsafe List<string> DataFolders()
     {
         EnsureLoaded();
-        var folders = DriverApi.TakeStrings(DriverApi.OSRGetPROJSearchPaths());
+        var folders = Cpl.TakeStrings(DriverApi.OSRGetPROJSearchPaths());
         string? file = Marshal.PtrToStringUTF8(DriverApi.CPLFindFile("gdal", "gdalvrt.xsd"));
         return Path.GetDirectoryName(file) is { Length: > 1 } own ? [.. folders, own] : folders;
     }

@@ -68,7 +68,8 @@ internal static unsafe class GdalRestriction
     {
         var nothing = VSIAllocFilesystemPluginCallbacksStruct();
         nothing->Open = &RefuseOpen;
-        foreach (string prefix in TakeStrings(VSIGetFileSystemsPrefixes()).Append(UnlistedFiles).Except([MemoryFiles]))
+        var prefixes = Cpl.TakeStrings(VSIGetFileSystemsPrefixes());
+        foreach (string prefix in prefixes.Append(UnlistedFiles).Except([MemoryFiles]))
         {
             GdalException.Check(VSIInstallPluginHandler(Marshal.StringToCoTaskMemUTF8(prefix), nothing));
         }

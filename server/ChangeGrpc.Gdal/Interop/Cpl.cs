@@ -37,8 +37,21 @@ internal static unsafe partial class Cpl
     public static partial void VSIFree(nint memory);
 
     [LibraryImport(GdalLibrary.Name)]
-    public static partial void CSLDestroy(nint* strings);
+    private static partial void CSLDestroy(nint* strings);
 
     [LibraryImport(GdalLibrary.Name, StringMarshalling = StringMarshalling.Utf8)]
     public static partial byte* VSIGetMemFileBuffer(string path, out long length, int takeOver);
+
+    /// <summary>Copies and frees a list of strings that ends with a null pointer.</summary>
+    public static List<string> TakeStrings(nint* list)
+    {
+        List<string> strings = [];
+        for (nint* entry = list; entry != null && *entry != 0; entry++)
+        {
+            strings.Add(Marshal.PtrToStringUTF8(*entry)!);
+        }
+
+        CSLDestroy(list);
+        return strings;
+    }
 }

@@ -40,22 +40,6 @@ internal static unsafe partial class DriverApi
     [LibraryImport(GdalLibrary.Name, StringMarshalling = StringMarshalling.Utf8)]
     public static partial nint CPLFindFile(string kind, string name);
 
-    /// <summary>Copies and frees a list of strings that ends with a null pointer.</summary>
-    public static List<string> TakeStrings(nint* list)
-    {
-        List<string> strings = [];
-        for (nint* entry = list; entry != null && *entry != 0; entry++)
-        {
-            strings.Add(Marshal.PtrToStringUTF8(*entry)!);
-        }
-
-        CSLDestroy(list);
-        return strings;
-    }
-
-    [LibraryImport(GdalLibrary.Name)]
-    private static partial void CSLDestroy(nint* list);
-
     /// <summary>The start of VSIFilesystemPluginCallbacksStruct, as far as the one callback that GDAL needs.</summary>
     public struct FileSystemCallbacks
     {
