@@ -13,15 +13,15 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QVariant
 
 from . import compat
-from .core.schema import Operation, Parameter
+from .core.schema import SECTIONS, Operation, Parameter
 
 EXTENT, SELECTED_ONLY, SERVER = "EXTENT", "SELECTED_ONLY", "SERVER"
 
 
 def definitions(operation: Operation) -> list[QgsProcessingParameterDefinition]:
-    form = [_explained(_definition(parameter), _help(parameter), parameter.advanced)
-            for parameter in operation.parameters]
-    for definition, parameter in zip(form, operation.parameters):
+    parameters = sorted(operation.parameters, key=lambda parameter: SECTIONS.index(parameter.section))
+    form = [_explained(_definition(parameter), _help(parameter), parameter.advanced) for parameter in parameters]
+    for definition, parameter in zip(form, parameters):
         if parameter.unused:
             definition.setFlags(definition.flags() | compat.HIDDEN)
     form.append(_explained(
@@ -88,6 +88,10 @@ def is_unset(value: Any) -> bool:
 def _definition(parameter: Parameter) -> QgsProcessingParameterDefinition:
     name, default = parameter.name.upper(), parameter.default_value or None
     label = f"{parameter.label} ({parameter.unit})" if parameter.unit else parameter.label
+
+    # A form has no headings but "Advanced parameters", so a label names its own section.
+    if parameter.section in ("preparation", "method"):
+        label = f"{parameter.section.capitalize()} › {label}"
     optional = not (parameter.required or default)
     if parameter.type == "file":
         return _file_definition(parameter, name, label, optional)

@@ -77,12 +77,21 @@ class _Protocol:
                 yield {
                     **declared,
                     "path": path,
+                    "section": self._section(declared, message),
                     "type": "file" if "accepts" in declared else _type(field),
                     "repeated": field.label == Field.LABEL_REPEATED,
                     "help": " ".join(self.comments[f"{message}.{field.name}"]),
                     "accepts": [_kind(kind) for kind in declared.get("accepts", [])],
                     "choices": self._choices(field),
                 }
+
+    def _section(self, declared: Json, message: str) -> str:
+        if not declared.get("advanced"):
+            return "essential"
+        names = self.pool.FindEnumTypeByName(f"{PACKAGE}.Section").values_by_number
+        of_message = self._extension(self.messages[message].options, "Operation", "section")
+        name = declared.get("section") or (names[of_message].name if of_message else "SECTION_ADVANCED")
+        return name[len("SECTION_"):].lower()
 
     def _choices(self, field: Field) -> list[Json]:
         if field.type != Field.TYPE_ENUM:
@@ -93,14 +102,17 @@ class _Protocol:
                  "help": self.comments[value.name][0]} for value in values]
 
     def _option(self, options: Any, message: str, extension: str) -> Json:
+        value = self._extension(options, message, extension)
+        return dict(json_format.MessageToDict(value, preserving_proto_field_name=True))
+
+    def _extension(self, options: Any, message: str, extension: str) -> Any:
         """Reads one of our options, which the runtime's own descriptor classes hold as an unknown field."""
         factory = message_factory.MessageFactory(self.pool)
         make = getattr(message_factory, "GetMessageClass", None) or factory.GetPrototype
         make(self.pool.FindMessageTypeByName(f"{PACKAGE}.{message}"))
         parsed = make(self.pool.FindMessageTypeByName(options.DESCRIPTOR.full_name))()
         parsed.ParseFromString(options.SerializeToString())
-        value = parsed.Extensions[self.pool.FindExtensionByName(f"{PACKAGE}.{extension}")]
-        return dict(json_format.MessageToDict(value, preserving_proto_field_name=True))
+        return parsed.Extensions[self.pool.FindExtensionByName(f"{PACKAGE}.{extension}")]
 
 
 def _wire_field(field: Field, message: descriptor_pb2.DescriptorProto) -> Json:

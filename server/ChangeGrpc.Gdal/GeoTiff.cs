@@ -3,27 +3,6 @@ using static ChangeGrpc.Gdal.Interop.RasterApi;
 
 namespace ChangeGrpc.Gdal;
 
-/// <summary>What a new GeoTIFF holds.</summary>
-/// <param name="BandNames">One for each band.</param>
-public sealed record GeoTiffLayout(RasterGrid Grid, PixelType Type, IReadOnlyList<string> BandNames, double? NoData)
-{
-    public bool Compressed { get; init; } = true;
-
-    /// <summary>How many overviews to make room for, each half as wide as the last.</summary>
-    public int Overviews { get; init; }
-
-    /// <summary>How many threads compress.</summary>
-    public int Threads { get; init; } = 1;
-
-    /// <summary>Whether the first three bands are red, green and blue.</summary>
-    public bool IsRgb { get; init; }
-
-    /// <summary>See <see cref="BandInfo.ClassNamesItem"/>.</summary>
-    public string ClassNames { get; init; } = "";
-
-    public IReadOnlyList<Color> Palette { get; init; } = [];
-}
-
 /// <summary>A tiled GeoTIFF that is being written.</summary>
 /// <remarks>Blocks go straight to the file and not through GDAL's cache, so equal calls give equal bytes.</remarks>
 public sealed unsafe class GeoTiff : IDisposable

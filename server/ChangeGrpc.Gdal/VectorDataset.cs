@@ -6,24 +6,6 @@ using static ChangeGrpc.Gdal.Interop.VectorApi;
 
 namespace ChangeGrpc.Gdal;
 
-/// <summary>Some of OGR's field types.</summary>
-public enum FieldKind
-{
-    Whole32 = 0,
-    Real = 2,
-    Text = 4,
-    Whole64 = 12,
-}
-
-public sealed record Field(string Name, FieldKind Kind);
-
-public sealed record LayerInfo(int Index, string Name, IReadOnlyList<Field> Fields);
-
-/// <summary>A feature's flat, valid geometry in the wanted coordinates, and one of its fields.</summary>
-/// <param name="Wkb">Null if it has no geometry, or one with no place in those coordinates.</param>
-/// <param name="Corners">Of its bounding box.</param>
-public sealed record VectorFeature(byte[]? Wkb, (double X, double Y)[] Corners, string? Value, bool WasRepaired);
-
 /// <summary>A vector file that is open for reading. It serves one thread at a time.</summary>
 public sealed unsafe class VectorDataset : IDisposable
 {
@@ -139,7 +121,10 @@ public sealed unsafe class VectorDataset : IDisposable
             OGR_G_GetEnvelope(geometry, box);
             GdalException.Check(OGR_G_ExportToWkb(geometry, 1, wkb));
             return new VectorFeature(
-                wkb, [(box[0], box[2]), (box[1], box[2]), (box[0], box[3]), (box[1], box[3])], value, repaired != 0);
+                wkb, [(box[0], box[2]), (box[1], box[2]), (box[0], box[3]), (box[1], box[3])], value, repaired != 0)
+            {
+                IsPoint = OGR_G_GetDimension(geometry) == 0,
+            };
         }
         finally
         {

@@ -34,6 +34,17 @@ public sealed class ParameterDeclaration
     /// <summary>Why its operation never uses it; null if it does.</summary>
     public string? UnusedBecause { get; private init; }
 
+    /// <summary>The heading under which it is shown.</summary>
+    public Section Section => Declared.Advanced
+        ? Array.Find(
+            [
+                Declared.Section,
+                Field.ContainingType.GetOptions()?.GetExtension(DeclarationsExtensions.Section) ?? default,
+                Section.Advanced,
+            ],
+            section => section != Section.Unspecified)
+        : Section.Essential;
+
     public bool IsFile => Declared.Accepts.Count > 0;
 
     /// <summary>Whether the command line takes it by its place and not by a flag.</summary>

@@ -57,7 +57,8 @@ CASES = {
 MOVES = {
     "bands": "nir,green,blue,red", "after_bands": "nir,green,blue,red", "sensor": "quickbird", "device": "opencl",
     "class_field": "other", "reference_field": "other", "zone_field": "other", "threshold": "0.03", "range": "60,120",
-    "sensitivity": 1, "min_pixels": 2000, "patch": 16, "density": 0.01, "band": 2, "reach": 3, "windows": 3,
+    "simplify": 6, "sensitivity": 1, "min_pixels": 2000, "patch": 16, "density": 0.01,
+    "band": 2, "reach": 3, "windows": 3,
     "window": 9, "change_window": 15, "fractal_window": 5, "wedges": 4, "directions": 45, "variance": 0.3,
     "inertias": 3, "attributes": "area", "measures": "mean", "textures": "wt2d", "texture": "gabor", "method": "cva",
     "comparator": "spectral", "index": "exg", "index_threshold": 5, "pairing": "scm", "sample": 7,

@@ -1,6 +1,7 @@
-using ChangeGrpc.Engine.Detect;
-using ChangeGrpc.Engine.Learning;
-using ChangeGrpc.Engine.Textures;
+using ChangeGrpc.Engine.Analysis.Learning;
+using ChangeGrpc.Engine.Analysis.Scores;
+using ChangeGrpc.Engine.Analysis.Textures;
+using ChangeGrpc.Engine.Operations.Detect;
 using ChangeGrpc.Imaging.Fusion;
 using ChangeGrpc.Imaging.Learning;
 using ChangeGrpc.Imaging.Planes;
@@ -22,7 +23,7 @@ internal static class ForestTrials
     public static void Score(LabelledPair pair, Sweep<ForestTuning> sweep, Action<string> skip)
     {
         var textures = new TextureCatalog(pair.Request.TextureSettings, pair.Survey.Grey, pair.Scene.Size)
-            .Create(DetectDecision.UsualTextures, pair.Survey.Pair.BandNames.Count, pair.Run);
+            .Create(DetectMethod.DefaultTextures, pair.Survey.BandCount, pair.Run);
         var features = PairFeatures.Of(StructureScore.Fit(pair.Survey, pair.Run), textures);
         using var untrained = UntrainedConfidence(features.Structure, pair);
         foreach (var (design, pixels) in Designs)
@@ -82,7 +83,7 @@ internal static class ForestTrials
 
     private static Plane<float> UntrainedConfidence(StructureScore structure, LabelledPair pair)
     {
-        var confidence = structure.Run(pair.Scene, pair.Run.Reader)[0];
+        var confidence = structure.Score(pair.Scene, pair.Context).Intensity;
         Confidence.Apply(confidence.Span, structure.Scale.Threshold);
         return confidence;
     }

@@ -1,7 +1,11 @@
-using ChangeGrpc.Engine.Labels;
-using ChangeGrpc.Engine.Outputs;
-using ChangeGrpc.Engine.Pairs;
-using ChangeGrpc.Engine.Runs;
+using ChangeGrpc.Engine;
+using ChangeGrpc.Engine.Preparing;
+using ChangeGrpc.Engine.Rasters;
+using ChangeGrpc.Engine.Reading.Labels;
+using ChangeGrpc.Engine.Running;
+using ChangeGrpc.Engine.Running.Files;
+using ChangeGrpc.Engine.Running.Tiles;
+using ChangeGrpc.Engine.Writing.Layers;
 using ChangeGrpc.Gdal;
 using ChangeGrpc.Imaging.Fusion;
 using ChangeGrpc.Imaging.Planes;
@@ -29,11 +33,11 @@ internal sealed class LabelledPair : IDisposable
         // Nothing is committed, so this folder is never made.
         scratch = new OutputFolder(Path.Combine(Path.GetTempPath(), $"refit-{Guid.NewGuid():N}"), Request, false);
         inputs = new InputFiles(operation, Request, null);
-        Run = new Run(operation, Request, inputs, scratch, _ => { }, new RunHost(), CancellationToken.None);
+        Run = new Run(operation, Request, inputs, scratch, _ => { }, new RunHost(), TileTasks.Codec, default);
+        Run.Plan(PairSurvey.Stages);
         try
         {
-            Survey = PairSurvey.Prepare(
-                Request.Before, Request.After, Request.BandSettings, Request.Preparation, Run, until: 1);
+            Survey = PairSurvey.Prepare(Request.Before, Request.After, Request.BandSettings, Request.Preparation, Run);
             Truth = Read(Open(Request.Reference));
         }
         catch
@@ -48,6 +52,9 @@ internal sealed class LabelledPair : IDisposable
     public DetectRequest Request { get; }
 
     public Run Run { get; }
+
+    /// <summary>For reading whole scenes, outside the run's tiles.</summary>
+    public TileContext Context { get; } = new();
 
     public PairSurvey Survey { get; }
 
@@ -70,7 +77,7 @@ internal sealed class LabelledPair : IDisposable
     public KnownChange AsTraining(Plane<byte> labels)
     {
         string path = scratch.ScratchPath(".tif");
-        var layout = RasterWriter.Map(Run, Survey.Pair.Grid, PixelType.Unsigned8, "change", ChangeMask.NoData);
+        var layout = OutputRasters.Map(Run, Survey.Pair.Grid, PixelType.Unsigned8, "change", ChangeMask.NoData);
         using (var writer = new RasterWriter<byte>(path, layout, ChangeMask.NoData, Shrinking.Pick))
         {
             writer.Write(labels);
@@ -82,21 +89,22 @@ internal sealed class LabelledPair : IDisposable
 
     public void Dispose()
     {
+        Context.Dispose();
         Run.Dispose();
         inputs.Dispose();
         scratch.Dispose();
     }
 
     private KnownChange Open(InputFile labels) =>
-        KnownChange.Open(labels, "", Unnamed.HaveClasses, Survey.Pair.Before, Run)!;
+        KnownChange.Open(labels, "", UnnamedFeatures.HaveClasses, Survey.Pair.Before, Run)!;
 
     private Plane<byte> Read(KnownChange known)
     {
-        using var values = Run.Reader.Read(known.Source, Scene);
+        using var values = Context.ReadPlane(known.Source, Scene);
         var codes = new Plane<byte>(Scene);
         for (int at = 0; at < codes.Span.Length; at++)
         {
-            codes.Span[at] = (byte)(known.Coding.Decode(values[0].Span[at]) ?? ChangeMask.NoData);
+            codes.Span[at] = (byte)(known.Coding.Decode(values.Span[at]) ?? ChangeMask.NoData);
         }
 
         return codes;

@@ -1,4 +1,4 @@
-using ChangeGrpc.Engine.Learning;
+using ChangeGrpc.Engine.Analysis.Learning;
 using ChangeGrpc.Imaging.Structural;
 using ChangeGrpc.Protocol;
 using Refit;

@@ -1,5 +1,5 @@
-using ChangeGrpc.Engine.Inputs;
-using ChangeGrpc.Engine.Tiles;
+using ChangeGrpc.Engine.Rasters;
+using ChangeGrpc.Engine.Running.Tiles;
 using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Structural;
 
@@ -10,9 +10,9 @@ internal static class StructureTrials
 {
     public static void Score(LabelledPair pair, Sweep<EvidenceTuning> evidenceSweep, Sweep<ScaleTuning> scaleSweep)
     {
-        using var near = pair.Survey.Read(pair.Scene, StructuralChange.SurveyHalo, pair.Run.Reader);
+        using var near = pair.Survey.Read(pair.Scene, StructuralChange.SurveyHalo, pair.Context);
         using var surveyed = StructuralChange.Survey(near.Before, near.After, pair.Scene);
-        using var dates = pair.Survey.Read(pair.Scene, StructuralChange.Halo, pair.Run.Reader);
+        using var dates = pair.Survey.Read(pair.Scene, StructuralChange.Halo, pair.Context);
         float[][] survey = Sample(surveyed, pair);
 
         Evidence Measure(EvidenceTuning tuning) =>
@@ -50,6 +50,6 @@ internal static class StructureTrials
 
     private sealed record Cropping(BandStack Planes) : ITileTask<BandStack>
     {
-        public BandStack Run(Rectangle window, SourceReader reader) => new(Planes.Select(plane => plane.Crop(window)));
+        public BandStack Run(Rectangle window, TileContext context) => new(Planes.Select(plane => plane.Crop(window)));
     }
 }

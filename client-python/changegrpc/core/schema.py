@@ -15,6 +15,7 @@ Fields = dict[str, Any]
 """A message to send: its fields by name, with dictionaries for the messages in it."""
 
 SUMMARY_FILE = "summary.json"
+SECTIONS = "essential", "preparation", "method", "advanced"
 
 _Declaration = TypeVar("_Declaration", "Choice", "Parameter", "Output", "Operation")
 
@@ -47,6 +48,7 @@ class Parameter:
     band_of: str = ""
     field_of: str = ""
     unused: bool = False
+    section: str = "essential"
 
     @property
     def name(self) -> str:

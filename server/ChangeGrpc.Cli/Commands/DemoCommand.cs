@@ -2,7 +2,7 @@ using System.CommandLine;
 using System.Net;
 using ChangeGrpc.Cli.Demo;
 using ChangeGrpc.Cli.Remote;
-using ChangeGrpc.Engine.Runs;
+using ChangeGrpc.Engine.Running.Files;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.Server.Hosting;
 using ChangeGrpc.V1;

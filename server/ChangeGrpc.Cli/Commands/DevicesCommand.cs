@@ -1,6 +1,6 @@
 using System.CommandLine;
 using System.Numerics;
-using ChangeGrpc.Engine.Tiles;
+using ChangeGrpc.Engine.Running.Tiles;
 using ChangeGrpc.OpenCL;
 using ChangeGrpc.V1;
 

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using ChangeGrpc.Cli.Remote;
 using ChangeGrpc.Cli.Terminal;
-using ChangeGrpc.Engine.Runs;
+using ChangeGrpc.Engine.Running.Files;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.Server.Hosting;
 using ChangeGrpc.V1;

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using ChangeGrpc.Cli.Remote;
 using ChangeGrpc.Engine;
-using ChangeGrpc.Engine.Runs;
+using ChangeGrpc.Engine.Running.Files;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;
 using Google.Protobuf;
@@ -27,6 +27,7 @@ internal static class OperationCommand
         };
         command.Add(server);
         command.Add(detach);
+        OperationHelp.AddTo(command, operation);
         output.ExcuseFolderIf(command, detach);
         command.SetAction(async (parsed, cancellation) =>
         {
@@ -65,7 +66,7 @@ internal static class OperationCommand
     private static Task<IMessage> RunHereAsync(
         IMessage request, OutputFolder folder, Action<IMessage> observer, CancellationToken cancellation) =>
         Task.Factory.StartNew(
-            () => Operations.Execute(request, folder, observer, cancellation: cancellation),
+            () => OperationRunner.Execute(request, folder, observer, cancellation: cancellation),
             cancellation,
             TaskCreationOptions.LongRunning,
             TaskScheduler.Default);

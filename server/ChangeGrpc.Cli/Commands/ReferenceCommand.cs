@@ -1,5 +1,6 @@
 using System.CommandLine;
 using ChangeGrpc.Protocol;
+using ChangeGrpc.V1;
 using Google.Protobuf.Reflection;
 
 namespace ChangeGrpc.Cli.Commands;
@@ -21,10 +22,10 @@ internal static class ReferenceCommand
         "`changegrpc reference` makes this page from the declarations in `proto/`. An option has the same name as a",
         "flag (`--tile-size`) and as a field of its request (`tile_size`). [Usage](usage.md) has the flags that all",
         "commands share.",
-        .. OperationDeclaration.All.SelectMany(Section),
+        .. OperationDeclaration.All.SelectMany(Chapter),
     ];
 
-    private static IEnumerable<string> Section(OperationDeclaration operation)
+    private static IEnumerable<string> Chapter(OperationDeclaration operation)
     {
         var outputs = operation.Outputs.Select(
             output => $"`{output.File}`{(output.OnlyWith.Length > 0 ? $" (with `{output.OnlyWith}`)" : "")}");
@@ -32,11 +33,20 @@ internal static class ReferenceCommand
         [
             "", $"## {operation.Name}", "", string.Join(' ', operation.Help),
             "", $"RPC `{operation.Method.Name}`. Writes {string.Join(", ", outputs)} and `summary.json`.",
-            "", "| option | takes | default | meaning |", "|---|---|---|---|",
-            .. operation.Parameters.Where(parameter => !parameter.Declared.Hidden
-                && !parameter.Path.StartsWith("run.", StringComparison.Ordinal)).Select(Row),
+            .. operation.Parameters
+                .Where(parameter => parameter is { Declared.Hidden: false, UnusedBecause: null }
+                    && !parameter.Path.StartsWith("run.", StringComparison.Ordinal))
+                .GroupBy(parameter => parameter.Section)
+                .OrderBy(section => section.Key)
+                .SelectMany(Table),
         ];
     }
+
+    private static IEnumerable<string> Table(IGrouping<Section, ParameterDeclaration> section) =>
+    [
+        "", $"**{section.Key} options**",
+        "", "| option | takes | default | meaning |", "|---|---|---|---|", .. section.Select(Row),
+    ];
 
     private static string Row(ParameterDeclaration parameter)
     {

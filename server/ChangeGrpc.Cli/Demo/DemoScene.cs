@@ -1,4 +1,4 @@
-using ChangeGrpc.Engine.Runs;
+using ChangeGrpc.Engine.Running.Files;
 using ChangeGrpc.Gdal;
 using ChangeGrpc.Protocol;
 

@@ -1,5 +1,7 @@
-using ChangeGrpc.Engine.Inputs;
-using ChangeGrpc.Engine.Runs;
+using ChangeGrpc.Engine;
+using ChangeGrpc.Engine.Reading;
+using ChangeGrpc.Engine.Running;
+using ChangeGrpc.Engine.Running.Files;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;
 using Google.Protobuf;
@@ -18,7 +20,7 @@ internal sealed class RemoteRun(ChannelBase channel, Action<IMessage> observer, 
 
     private readonly Transfers transfers = new(channel, observer, cancellation);
 
-    /// <inheritdoc cref="Engine.Operations.Execute"/>
+    /// <inheritdoc cref="OperationRunner.Execute"/>
     public static async Task<IMessage> ExecuteAsync(
         Uri server, IMessage request, OutputFolder outputs, Action<IMessage> observer, CancellationToken cancellation)
     {

@@ -1,4 +1,4 @@
-using ChangeGrpc.Engine.Runs;
+using ChangeGrpc.Engine.Running.Files;
 using ChangeGrpc.V1;
 using Google.Protobuf;
 using Grpc.Core;

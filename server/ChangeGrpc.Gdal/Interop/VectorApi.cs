@@ -103,6 +103,9 @@ internal static unsafe partial class VectorApi
     public static partial int OGR_G_IsEmpty(nint geometry);
 
     [LibraryImport(GdalLibrary.Name)]
+    public static partial int OGR_G_GetDimension(nint geometry);
+
+    [LibraryImport(GdalLibrary.Name)]
     public static partial int OGR_G_IsValid(nint geometry);
 
     [LibraryImport(GdalLibrary.Name)]

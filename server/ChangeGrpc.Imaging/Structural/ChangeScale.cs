@@ -77,7 +77,8 @@ public sealed record ChangeScale(float UsualScore, float UsualMagnitude, double 
 
     internal static ChangeScale Fit(float[][] evidence, ScaleTuning tuning)
     {
-        Quantiles scores = new(evidence[0]), magnitudes = new(evidence[1]), spectral = new(evidence[3]);
+        var sample = EvidenceSample.Of(evidence);
+        Quantiles scores = new(sample.Score), magnitudes = new(sample.Magnitude), spectral = new(sample.Spectral);
         float background = Math.Min(scores.Median, scores[Quiet] + tuning.BackgroundSpan);
         float magnitude = Math.Min(magnitudes.Median, (float)Math.Exp(tuning.BackgroundSpan) * magnitudes[Quiet]);
 

@@ -93,12 +93,17 @@ public sealed record StructuralChange(
 
     internal static StructuralChange Fit(float[][] survey, EvidenceTuning tuning)
     {
-        float Median(int plane) => new Quantiles(survey[plane]).Median;
+        if (survey is not [var detail, var step, var length, .. var differences])
+        {
+            throw new ArgumentException("These are not the planes of a survey.", nameof(survey));
+        }
+
+        static float Median(float[] plane) => new Quantiles(plane).Median;
         return new StructuralChange(
-            UnchangedDifferences.Fit(survey[3..], tuning),
-            FaintDetail: Math.Max(tuning.FaintDetailShare * Median(0), Tiny * Tiny),
-            FaintStep: Math.Max(tuning.FaintStepShare * Median(1), Tiny),
-            Contrast: Math.Max(tuning.EdgeShare * Median(2) / MathF.Sqrt(survey.Length - 3), Tiny))
+            UnchangedDifferences.Fit(differences, tuning),
+            FaintDetail: Math.Max(tuning.FaintDetailShare * Median(detail), Tiny * Tiny),
+            FaintStep: Math.Max(tuning.FaintStepShare * Median(step), Tiny),
+            Contrast: Math.Max(tuning.EdgeShare * Median(length) / MathF.Sqrt(differences.Length), Tiny))
         {
             Tuning = tuning,
         };

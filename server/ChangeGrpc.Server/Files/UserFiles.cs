@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using ChangeGrpc.Engine.Runs;
+using ChangeGrpc.Engine.Running.Files;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;
 using Grpc.Core;

@@ -1,5 +1,5 @@
 using System.Net;
-using ChangeGrpc.Engine.Tiles;
+using ChangeGrpc.Engine.Running.Tiles;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;
 

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 using System.Diagnostics.Metrics;
-using ChangeGrpc.Engine;
+using ChangeGrpc.Engine.Running;
 using Microsoft.Extensions.DependencyInjection;
 using OpenTelemetry.Exporter;
 using OpenTelemetry.Metrics;
@@ -46,7 +46,7 @@ internal static class Telemetry
         };
 
         services.AddOpenTelemetry()
-            .ConfigureResource(resource => resource.AddService("changegrpc", serviceVersion: Operations.Version))
+            .ConfigureResource(resource => resource.AddService("changegrpc", serviceVersion: Software.Version))
             .WithMetrics(metrics => metrics
                 .AddMeter(Name, "Microsoft.AspNetCore.Hosting", "System.Runtime")
                 .AddOtlpExporter(To("metrics")))

@@ -1,6 +1,6 @@
 using System.Security.Cryptography;
 using System.Text;
-using ChangeGrpc.Engine;
+using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.Server.Files;
 using ChangeGrpc.Server.Hosting;
@@ -31,7 +31,7 @@ internal sealed class JobIntake(FileStore files, DataRoot root, ServerSettings s
             where inputs.Exists(file => file.Path == place.Key)
             let file = new FileInfo(place.Value)
             select $"{file.FullName} {file.Length} {file.LastWriteTimeUtc.Ticks}";
-        string context = string.Join('\n', [Operations.Build, operation.Name, .. stamps]);
+        string context = string.Join('\n', [Software.Build, operation.Name, .. stamps]);
         return new JobRecord
         {
             User = user,

@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using ChangeGrpc.Engine.Runs;
+using ChangeGrpc.Engine.Running.Files;
 using ChangeGrpc.Server.Files;
 using ChangeGrpc.Server.Hosting;
 using ChangeGrpc.Server.Services;

@@ -1,5 +1,5 @@
-using ChangeGrpc.Engine;
-using ChangeGrpc.Engine.Tiles;
+using ChangeGrpc.Engine.Running;
+using ChangeGrpc.Engine.Running.Tiles;
 using ChangeGrpc.Gdal;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.Server.Access;
@@ -18,7 +18,7 @@ internal sealed class ServerEndpoint(ServerSettings settings, FileStore files, W
         GetCapabilitiesRequest request, ServerCallContext context) =>
         Task.FromResult(new GetCapabilitiesResponse
         {
-            Version = Operations.Version,
+            Version = Software.Version,
             GdalVersion = GdalLibrary.Version,
             Operations = { OperationDeclaration.All.Select(operation => operation.Name) },
             Drivers = { DataFile.UploadDrivers },

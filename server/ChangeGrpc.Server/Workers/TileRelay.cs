@@ -1,5 +1,5 @@
 using System.Collections.Concurrent;
-using ChangeGrpc.Engine.Tiles;
+using ChangeGrpc.Engine.Running.Tiles;
 using ChangeGrpc.Server.Services;
 
 namespace ChangeGrpc.Server.Workers;

@@ -1,8 +1,8 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using ChangeGrpc.Engine;
-using ChangeGrpc.Engine.Runs;
-using ChangeGrpc.Engine.Tiles;
+using ChangeGrpc.Engine.Running;
+using ChangeGrpc.Engine.Running.Files;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.Server.Services;
 using Google.Protobuf;
@@ -84,7 +84,7 @@ public sealed class WorkerLoop : IDisposable
             Tiles = job.Lanes > 0 ? relay : null,
         };
         using var outputs = new OutputFolder(job.Folder, request, overwrite: false);
-        Tell(Operations.Execute(request, outputs, Tell, host, stop));
+        Tell(OperationRunner.Execute(request, outputs, Tell, host, stop));
     }
 
     /// <summary>Always on one thread, as each thread keeps pools of memory of its own.</summary>

@@ -1,5 +1,5 @@
 using ChangeGrpc.Cli.Remote;
-using ChangeGrpc.Engine.Runs;
+using ChangeGrpc.Engine.Running.Files;
 using ChangeGrpc.V1;
 using Google.Protobuf;
 

@@ -1,3 +1,6 @@
+using ChangeGrpc.Protocol;
+using ChangeGrpc.Tests.Protocol;
+
 namespace ChangeGrpc.Tests.Cli;
 
 public sealed class UsageTests
@@ -26,7 +29,23 @@ public sealed class UsageTests
         var (status, output, _) = await Workspace.RunAsync("hotspots", "--help");
 
         Assert.Equal(0, status);
-        Assert.Matches(@"--patch <value>\s+The side of a patch.*from 4 to 4096 px. \[default: 64\]", output);
+        Assert.Matches(@"(?s)--patch <value>\s+The side of a patch.*4096 px.\s+\[default: 64\]", output);
+    }
+
+    [Theory]
+    [MemberData(nameof(DeclarationTests.Names), MemberType = typeof(DeclarationTests))]
+    public async Task Help_fits_a_screen_and_says_how_to_see_the_rest(string name)
+    {
+        var (_, brief, _) = await Workspace.RunAsync(name, "--help");
+        var (status, all, _) = await Workspace.RunAsync(name, "--help-all");
+
+        Assert.InRange(brief.Split('\n').Length, 10, 32);
+        Assert.Contains($"'changegrpc {name} --help-all'", brief);
+        Assert.Equal(0, status);
+        Assert.Matches("(?s)Essential options:.*Advanced options:.*--threads", all);
+        Assert.All(
+            OperationDeclaration.Named(name).Parameters.Where(each => !each.IsPositional && !each.Declared.Hidden),
+            parameter => Assert.Contains($"  --{parameter.Name} <", all));
     }
 
     [Fact]

@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using ChangeGrpc.Engine.Runs;
+using ChangeGrpc.Engine.Running.Files;
 
 namespace ChangeGrpc.Tests.Engine;
 

@@ -1,5 +1,5 @@
 using ChangeGrpc.Engine;
-using ChangeGrpc.Engine.Runs;
+using ChangeGrpc.Engine.Running.Files;
 using ChangeGrpc.V1;
 
 namespace ChangeGrpc.Tests.Engine;
@@ -30,7 +30,7 @@ public sealed class OutputFolderTests : IDisposable
         using (var outputs = new OutputFolder(folder["deep/out"], request, overwrite: false))
         {
             Assert.ThrowsAny<OperationCanceledException>(
-                () => Operations.Execute(request, outputs, CancelHalfway, null, cancellation.Token));
+                () => OperationRunner.Execute(request, outputs, CancelHalfway, null, cancellation.Token));
         }
 
         Assert.Equal([after, before], Directory.GetFileSystemEntries(folder.Root).Order());

@@ -1,6 +1,6 @@
 using System.Text;
 using System.Text.Json.Nodes;
-using ChangeGrpc.Engine.Labels;
+using ChangeGrpc.Engine.Reading.Labels;
 using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Protocol;
 

@@ -1,8 +1,9 @@
 using System.CommandLine;
 using ChangeGrpc.Cli.Commands;
 using ChangeGrpc.Engine;
-using ChangeGrpc.Engine.Runs;
-using ChangeGrpc.Engine.Tiles;
+using ChangeGrpc.Engine.Running;
+using ChangeGrpc.Engine.Running.Files;
+using ChangeGrpc.Engine.Running.Tiles;
 using ChangeGrpc.Protocol;
 
 namespace ChangeGrpc.Tests.Engine;
@@ -55,7 +56,7 @@ public sealed class RemoteTileTests : IRemoteTiles, IDisposable
         foreach (var (name, remote) in new[] { ("here", null), ("there", this) })
         {
             using var outputs = new OutputFolder(folder[name], request, overwrite: false);
-            Operations.Execute(request, outputs, _ => { }, new RunHost { Tiles = remote });
+            OperationRunner.Execute(request, outputs, _ => { }, new RunHost { Tiles = remote });
         }
 
         Assert.NotEqual(0, tiles);

@@ -1,4 +1,4 @@
-using ChangeGrpc.Engine.Tiles;
+using ChangeGrpc.Engine.Running.Tiles;
 
 namespace ChangeGrpc.Tests.Engine;
 

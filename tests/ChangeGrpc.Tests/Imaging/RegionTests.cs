@@ -1,4 +1,4 @@
-using ChangeGrpc.Engine.Outputs;
+using ChangeGrpc.Engine.Writing.Layers;
 using ChangeGrpc.Gdal;
 using ChangeGrpc.Imaging.Fusion;
 using ChangeGrpc.Imaging.Planes;
@@ -58,7 +58,7 @@ public sealed class RegionTests
             (_, _) => random.Next(5) == 0 ? float.NaN : random.Next(2));
         int patch = 2 * random.Next(2, 9);
         var density = new ChangeDensity(codes.Window.Size, patch);
-        foreach (var tile in new ChangeGrpc.Engine.Tiles.Tiling(codes.Window, random.Next(3, 20)).RowByRow())
+        foreach (var tile in new ChangeGrpc.Engine.Running.Tiles.Tiling(codes.Window, random.Next(3, 20)).RowByRow())
         {
             density.Add(ChangeMask.AtThreshold(codes.Crop(tile), 1));
         }
@@ -97,9 +97,8 @@ public sealed class RegionTests
     private static List<Polygon> Polygons(Plane<float> picture, int split = 0)
     {
         List<Polygon> polygons = [];
-        var finder = new RegionFinder(
-            runs =>
-                polygons.Add((Polygon)new WKBReader().Read(Wkb.Polygon(Outline.Trace([.. runs]), Affine.PixelSpace))));
+        var finder = new RegionFinder(runs => polygons.Add((Polygon)new WKBReader().Read(
+            Geometries.ToWkb(Geometries.Polygon(Outline.Trace([.. runs])), Affine.PixelSpace))));
         var mask = ChangeMask.AtThreshold(picture, 1);
         for (int y = 0; y < mask.Height; y++)
         {

@@ -1,4 +1,4 @@
-using ChangeGrpc.Engine.Tiles;
+using ChangeGrpc.Engine.Running.Tiles;
 using ChangeGrpc.Imaging.Morphology;
 using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Processing;

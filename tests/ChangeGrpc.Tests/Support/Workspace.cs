@@ -1,5 +1,5 @@
 using ChangeGrpc.Cli;
-using ChangeGrpc.Engine.Outputs;
+using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Gdal;
 using ChangeGrpc.Imaging.Planes;
 

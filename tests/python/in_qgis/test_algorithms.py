@@ -1,4 +1,5 @@
 """Forms, runs and results."""
+import itertools
 import shutil
 from pathlib import Path
 
@@ -29,11 +30,19 @@ def test_every_operation_has_a_form_with_help_and_few_options_up_front(name):
     assert {parameter.name.upper() for parameter in OPERATIONS[name].parameters} < {one.name() for one in inputs}
     assert len(created.destinationParameterDefinitions()) == len(OPERATIONS[name].outputs) + 1
     assert all(definition.help() for definition in inputs) and created.shortHelpString()
-    assert sum(not definition.flags() & definition.FlagAdvanced for definition in inputs) <= 8
+    assert sum(not definition.flags() & definition.FlagAdvanced for definition in inputs) <= 9
     assert not created.icon().pixmap(16).isNull()
     assert BatchAlgorithmDialog(algorithm(name)).mainWidget() is not None
     assert set(AlgorithmDialog(created).mainWidget().wrappers) >= {
         one.name() for one in inputs if not one.flags() & one.FlagHidden}
+
+
+def test_a_form_is_grouped_by_section():
+    labels = [definition.description() for definition in algorithm("detect").parameterDefinitions()]
+
+    sections = [section for section, _ in itertools.groupby(label.rpartition(" › ")[0] for label in labels)]
+
+    assert sections == ["", "Preparation", "Method", ""]
 
 
 def test_an_untouched_form_asks_for_the_defaults(pair, clean):

@@ -1,0 +1,74 @@
+using ChangeGrpc.Engine.Analysis.Accuracy;
+using ChangeGrpc.Engine.Analysis.Decisions;
+using ChangeGrpc.Engine.Analysis.Hotspots;
+using ChangeGrpc.Engine.Analysis.Types;
+using ChangeGrpc.Engine.Preparing;
+using ChangeGrpc.Engine.Rasters;
+using ChangeGrpc.Engine.Reading.Labels;
+using ChangeGrpc.Engine.Running;
+using ChangeGrpc.V1;
+
+namespace ChangeGrpc.Engine.Operations.Detect;
+
+/// <summary>Change detection with hot spots, in the steps of Li, Huang, Wen and Liu (2017), figure 1.</summary>
+internal static class DetectOperation
+{
+    private static readonly Stage Comparing = new("Comparing the dates", 50);
+
+    public static DetectSummary Execute(DetectRequest request, Run run)
+    {
+        var method = new DetectMethod(request);
+        run.Plan(
+        [
+            .. PairSurvey.Stages, .. method.Stages, ChangeTypes.Finding, Comparing, HotspotLayers.Finding,
+            ChangeScoring.Scoring, Stage.Report,
+        ]);
+
+        var survey = PairSurvey.Prepare(request.Before, request.After, request.BandSettings, request.Preparation, run);
+        var ground = new GroundArea(survey.Pair.Grid);
+        var density = HotspotLayers.NewDensity(ground.Grid.Size, request.Hotspots);
+        var reference = KnownChange.Reference(request.Reference, request.ReferenceField, survey.Pair.Before, run);
+        var samples = KnownChange.Samples(request.Training, request.ClassField, survey.Pair.Before, run);
+
+        var (decision, training) = method.Fit(survey, samples, reference, run);
+        var types = ChangeTypes.Find(survey, ground, request.NameTypes, request.IndexSettings, run);
+
+        run.Begin(Comparing);
+        bool namesTypes = types is not null || request.Surface;
+        using var map = new ChangeMap(ground, decision.Threshold, run);
+        using var polygons = new ChangePolygons(ground, decision, namesTypes, request.Simplify, run);
+        foreach (var tile in run.Tiles(new DetectTask(decision, types), ground.Grid.Size, 5 * survey.BandCount))
+        {
+            map.Add(tile.Decided);
+            polygons.Add(tile);
+            density.Add(tile.Decided.Mask, tile.Types, tile.Decided.Scores.Intensity);
+        }
+
+        var written = map.Finish();
+        polygons.Finish();
+
+        var hotspots = HotspotLayers.Write(density, request.Hotspots, ground, run, decision.Confidence);
+        var assessment = reference is null ? null : ChangeScoring.Score(written, reference, run);
+        var summary = new DetectSummary
+        {
+            Headline = polygons.Count == 0
+                ? $"{map.Tally}."
+                : $"{map.Tally}, in {Words.Count(polygons.Count, "polygon")} and {hotspots}.",
+            Grid = ground.Describe(),
+            Change = map.Tally.Totals,
+            Polygons = polygons.Count,
+            Hotspots = hotspots.Totals,
+            Method = method.Method,
+            Fusion = decision.Describe(),
+            Learning = training?.Summary,
+            Prepared = survey.Describe(),
+            ByType = { polygons.Types },
+            GreyRange = { survey.Grey.Low, survey.Grey.High },
+            Accuracy = assessment?.Accuracy,
+        };
+
+        run.Begin(Stage.Report);
+        new DetectReport(survey, written, ground, run).Write(summary, decision, training, hotspots, assessment);
+        return summary;
+    }
+}

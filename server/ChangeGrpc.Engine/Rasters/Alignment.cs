@@ -1,0 +1,160 @@
+using System.Numerics;
+using ChangeGrpc.Engine.Running;
+using ChangeGrpc.Gdal;
+using ChangeGrpc.Protocol;
+
+namespace ChangeGrpc.Engine.Rasters;
+
+/// <summary>Puts rasters on one grid. Those whose pixels coincide are read in place; others are warped once.</summary>
+internal static class Alignment
+{
+    /// <summary>The sources on the first one's grid, cut to what all of them cover.</summary>
+    /// <param name="quietly">Whether other grids are to be expected, and not worth a warning.</param>
+    public static RasterSource[] Together(
+        IReadOnlyList<RasterSource> sources,
+        Run run,
+        Resampling resampling = Resampling.Bilinear,
+        bool quietly = false)
+    {
+        var first = sources[0];
+        var window = first.Grid.Bounds;
+        foreach (var other in sources.Skip(1))
+        {
+            window.Intersect(Overlap(first, other, run));
+            if (window is not { Width: > 0, Height: > 0 })
+            {
+                throw new InvalidInputException(
+                    Reasons.NoOverlap, $"{other} covers no ground that {first} and the other inputs share.");
+            }
+        }
+
+        double share = (double)window.Width * window.Height / first.Grid.Width / first.Grid.Height;
+        if (share < 0.99 && !quietly)
+        {
+            run.Warn(
+                "CUT_TO_OVERLAP",
+                $"Only {Words.Share(share)} of {first} is covered by the other input; "
+                + "the results are cut to that part.");
+        }
+
+        var grid = first.Grid.Crop(window);
+        return [Crop(first, window), .. sources.Skip(1).Select(other => Onto(grid, other, resampling, run, quietly))];
+    }
+
+    /// <summary>The same for two.</summary>
+    public static (RasterSource First, RasterSource Second) Together(
+        RasterSource first,
+        RasterSource second,
+        Run run,
+        Resampling resampling = Resampling.Bilinear,
+        bool quietly = false)
+    {
+        var both = Together([first, second], run, resampling, quietly);
+        return (both[0], both[1]);
+    }
+
+    /// <summary>Resamples a plain source so that what lies at each of some places comes to lie at another.</summary>
+    /// <param name="moves">Four for an affine map, or more for a thin-plate spline; in pixels.</param>
+    public static RasterSource Displace(
+        RasterSource source, IReadOnlyList<(Vector2 From, Vector2 To)> moves, Resampling resampling, Run run)
+    {
+        // Places in the source count to four decimals, as they do in GDAL's own files.
+        static string Rounded(float place) => $"{double.Parse($"{place}"):F4}";
+        var points = moves.SelectMany(
+            move => (string[])["-gcp", Rounded(move.From.X), Rounded(move.From.Y), $"{move.To.X}", $"{-move.To.Y}"]);
+        var pixels = source.Grid with { Transform = Affine.PixelSpace, Crs = null };
+        string[] method = moves.Count > 4 ? ["-tps"] : ["-order", "1"];
+        string[] options = [.. method, "-wo", "XSCALE=1", "-wo", "YSCALE=1"];
+        var warped = Warp(pixels, source with { Grid = pixels }, resampling, [.. points], options, run);
+        return warped with { Grid = source.Grid };
+    }
+
+    /// <summary>The part of the first source that the other covers.</summary>
+    /// <exception cref="InvalidInputException">They do not overlap, or it cannot be known whether they do.</exception>
+    public static Rectangle Overlap(RasterSource first, RasterSource other, Run run)
+    {
+        var (one, two) = (first.Grid, other.Grid);
+        if (one.Transform is null != two.Transform is null)
+        {
+            var (placed, lost) = one.Transform is null ? (other, first) : (first, other);
+            throw new InvalidInputException(
+                Reasons.UnsuitableData,
+                $"{placed} is georeferenced but {lost} is not, so they cannot be laid over each other. "
+                + $"Georeference {lost}.");
+        }
+
+        if (one.Transform is null)
+        {
+            return one.Size == two.Size ? one.Bounds : throw new InvalidInputException(
+                Reasons.UnsuitableData,
+                $"{first} ({one.Width} x {one.Height} px) and {other} ({two.Width} x {two.Height} px) have no "
+                + "georeferencing and differ in size, so they cannot be laid over each other.");
+        }
+
+        if (one.Crs is null != two.Crs is null)
+        {
+            var (known, unknown) = one.Crs is null ? (other, first) : (first, other);
+            run.Warn("CRS_ASSUMED", $"{unknown} names no coordinate system; it was taken to be in that of {known}.");
+        }
+
+        var overlap = Footprints.Offset(one, two) is { } offset
+            ? Rectangle.Intersect(one.Bounds, new Rectangle(offset, two.Size))
+            : Footprints.Overlap(one, two);
+        return overlap is { Width: > 0, Height: > 0 } ? overlap : throw new InvalidInputException(
+            Reasons.NoOverlap,
+            $"{first} and {other} do not overlap. Check that they show the same place, and their coordinate systems.");
+    }
+
+    /// <summary>The source on a grid that it overlaps.</summary>
+    public static RasterSource Onto(
+        RasterGrid grid, RasterSource source, Resampling resampling, Run run, bool quietly = false)
+    {
+        if ((grid.Transform is null ? Point.Empty : Footprints.Offset(grid, source.Grid)) is { } offset)
+        {
+            return source with { Grid = grid, Extent = new Rectangle(offset, source.Grid.Size) };
+        }
+
+        if (!quietly)
+        {
+            run.Warn("RESAMPLED", $"{source} is on another grid, and was resampled to that of the first input.");
+        }
+
+        // GDAL knows nothing of a palette's colours or of a black collar, and would blend them into their neighbours.
+        bool isPlain = !source.BlackIsNodata && source.Bands[0].Lookup is null;
+        var plain = isPlain ? source : WorkingRasters.Stack(new ReadTask([source]), source, run);
+        return Warp(grid, plain, resampling, [], [], run);
+    }
+
+    private static RasterSource Crop(RasterSource source, Rectangle window) => source with
+    {
+        Grid = source.Grid.Crop(window),
+        Extent = source.Extent with { X = source.Extent.X - window.X, Y = source.Extent.Y - window.Y },
+        Masks = [.. source.Masks.Select(mask => mask with { Marks = Crop(mask.Marks, window) })],
+    };
+
+    private static RasterSource Warp(
+        RasterGrid grid, RasterSource source, Resampling resampling, string[] controlPoints, string[] more, Run run)
+    {
+        var warped = source.File with { Path = run.Outputs.ScratchPath(".tif"), Trusted = false };
+        using var dataset = RasterFiles.OpenDataset(source.File);
+        string[] names = [.. Enumerable.Repeat("", dataset.BandCount - (source.AlphaBand is null ? 0 : 1))];
+        var placed = grid with { Crs = source.Grid.Crs is null ? null : grid.Crs ?? source.Grid.Crs };
+        using var target = new GeoTiff(
+            warped.Path, new GeoTiffLayout(placed, PixelType.Real32, names, double.NaN) { Compressed = false });
+        string[] arguments =
+        [
+            "-r", $"{resampling}".ToLowerInvariant(), "-ovr", "NONE",
+            source.AlphaBand is null ? "-nosrcalpha" : "-srcalpha",
+            "-wo", "INIT_DEST=NO_DATA", "-wo", $"NUM_THREADS={run.Threads}", .. more,
+        ];
+        RasterFiles.Converting(
+            source.File, () => Conversions.Warp(dataset, target, controlPoints, arguments, run.Advance));
+        target.Finish();
+        return new RasterSource(
+            warped, grid, grid.Bounds, [.. source.Bands.Select(band => band with { NoData = float.NaN })])
+        {
+            AsBrightness = source.AsBrightness,
+            ClassNames = source.ClassNames,
+        };
+    }
+}

@@ -1,0 +1,137 @@
+using ChangeGrpc.Engine.Rasters;
+using ChangeGrpc.Engine.Running;
+using ChangeGrpc.Gdal;
+using ChangeGrpc.Protocol;
+
+namespace ChangeGrpc.Engine.Reading.Images;
+
+/// <summary>Opens a user's raster: checks it, and works out what its bands are and which pixels are nodata.</summary>
+internal static class RasterInputs
+{
+    private const int MostBands = 1024;
+    private const int LongestSide = 1_000_000;
+    private const long MostPixelsToDecodeInPlace = 4_000_000;
+
+    /// <summary>
+    /// Formats that decode from the top, or in large blocks, so that tiles would decode them over and over.
+    /// </summary>
+    private static readonly string[] SlowToSeek = ["PNG", "JPEG", "JP2OpenJPEG", "GIF", "WEBP", "AAIGrid"];
+
+    /// <summary>Opens imagery. A palette is expanded to its colours.</summary>
+    public static RasterSource OpenImage(DataFile file, Run run)
+    {
+        var (source, palette) = Open(file, run);
+        if (palette.Count == 0 || source.Bands.Count > 1)
+        {
+            return source;
+        }
+
+        SourceBand Channel(BandColor color, Func<Color, byte> value) => source.Bands[0] with
+        {
+            Description = "",
+            Color = color,
+            Lookup = [.. palette.Select(entry => entry.A == 0 ? float.NaN : value(entry))],
+        };
+        return source with
+        {
+            Bands = palette.All(entry => entry.R == entry.G && entry.G == entry.B)
+                ? [Channel(BandColor.Grey, entry => entry.R)]
+                : [Channel(
+                    BandColor.Red, c => c.R), Channel(BandColor.Green, c => c.G), Channel(BandColor.Blue, c => c.B)],
+        };
+    }
+
+    /// <summary>Opens measurements, which a palette only colours.</summary>
+    public static RasterSource OpenValues(DataFile file, Run run) => Open(file, run).Source;
+
+    /// <summary>Opens a map of codes. One that was saved as a colour picture is read by its brightness.</summary>
+    public static RasterSource OpenMap(DataFile file, Run run)
+    {
+        var source = OpenValues(file, run);
+        return source.Bands.Count is 1 or 3
+            ? source with { AsBrightness = source.Bands.Count > 1 }
+            : throw new InvalidInputException(
+                Reasons.UnsuitableData, $"{source} has {source.Bands.Count} bands, but a map has one.");
+    }
+
+    private static (RasterSource Source, IReadOnlyList<Color> Palette) Open(DataFile file, Run run)
+    {
+        using var dataset = RasterFiles.OpenDataset(file);
+        var info = Check(dataset, file);
+        var grid = info.Grid;
+        var last = info.Bands[^1];
+        bool hasAlpha = info.Bands.Count > 1 && last.Color == BandColor.Alpha;
+
+        var source = RasterSource.Of(file, info);
+        SourceBand[] bands = [.. source.Bands];
+        if (SlowToSeek.Contains(info.Driver) && (long)grid.Width * grid.Height > MostPixelsToDecodeInPlace)
+        {
+            source = source with { File = Decode(dataset, file, run) };
+        }
+
+        return hasAlpha && IsRealAlpha(source with { Bands = [bands[^1]] }, run)
+            ? (source with { Bands = bands[..^1], AlphaBand = last.Number }, info.Palette)
+            : (source, info.Palette);
+    }
+
+    /// <summary>Reads a header, and refuses one that is beyond the limits or that no operation can use.</summary>
+    public static RasterInfo Check(RasterDataset dataset, DataFile file)
+    {
+        if (dataset.BandCount == 0)
+        {
+            string hint = file.Trusted && dataset.FirstSubdataset is { } first
+                ? $" Name one of the rasters in it, such as {first}."
+                : "";
+            throw new InvalidInputException(Reasons.UnsuitableData, $"'{file.Name}' has no bands of its own.{hint}");
+        }
+
+        if (dataset.BandCount > MostBands)
+        {
+            throw new InvalidInputException(
+                Reasons.LimitExceeded,
+                $"'{file.Name}' has {dataset.BandCount:N0} bands; the limit is {MostBands:N0}.");
+        }
+
+        var info = dataset.Describe();
+        if (Math.Max(info.Grid.Width, info.Grid.Height) > LongestSide)
+        {
+            throw new InvalidInputException(
+                Reasons.LimitExceeded,
+                $"'{file.Name}' is {info.Grid.Width:N0} x {info.Grid.Height:N0} px; "
+                + $"the limit is {LongestSide:N0} px a side.");
+        }
+
+        // GDAL reads the missing end of a raw file as zeros.
+        if (info.Driver == "ENVI" && new FileInfo(file.Path) is { Exists: true, Extension: not ".gz" } raw
+            && raw.Length < info.RawSize)
+        {
+            throw new InvalidInputException(
+                Reasons.FileUnreadable,
+                $"'{file.Name}' is truncated: it has {raw.Length:N0} of its {info.RawSize:N0} bytes.");
+        }
+
+        return info.IsComplex
+            ? throw new InvalidInputException(
+                Reasons.UnsuitableData,
+                $"'{file.Name}' has complex pixels. Convert it to amplitude or intensity first.")
+            : info;
+    }
+
+    private static DataFile Decode(RasterDataset dataset, DataFile file, Run run)
+    {
+        var copy = file with { Path = run.Outputs.ScratchPath(".tif"), Trusted = false };
+        RasterFiles.Converting(
+            file,
+            () => Conversions.Translate(
+                dataset, copy.Path, ["-of", "GTiff", "-co", "TILED=YES", "-co", "BIGTIFF=IF_SAFER"], run.Advance));
+        return copy;
+    }
+
+    /// <summary>Real alpha is all but two-valued. Near infrared that was merely tagged as alpha is not.</summary>
+    private static bool IsRealAlpha(RasterSource alpha, Run run)
+    {
+        float[] visible = [.. SceneSample.OfBrightness(alpha, run).Where(value => value != 0)];
+        float opaque = visible.DefaultIfEmpty().Max();
+        return visible.Count(value => value == opaque) >= 0.8 * visible.Length;
+    }
+}

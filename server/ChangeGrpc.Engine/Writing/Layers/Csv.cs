@@ -1,0 +1,24 @@
+using System.Globalization;
+using ChangeGrpc.Engine.Running;
+
+namespace ChangeGrpc.Engine.Writing.Layers;
+
+/// <summary>Writes tables in which users' text stays text, also in a spreadsheet.</summary>
+internal static class Csv
+{
+    /// <param name="rows">Of strings, whole numbers, doubles, or null for an empty cell.</param>
+    public static void Write(string file, IEnumerable<IEnumerable<object?>> rows, Run run) =>
+        File.WriteAllText(
+            run.Outputs.PathOf(file), string.Concat(rows.Select(row => string.Join(',', row.Select(Cell)) + "\n")));
+
+    private static string? Cell(object? value) => value switch
+    {
+        string text => Quote(
+            text is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] && !int.TryParse(text, out _) ? $"'{text}" : text),
+        double number => number.ToString("0.######", CultureInfo.InvariantCulture),
+        _ => Convert.ToString(value, CultureInfo.InvariantCulture),
+    };
+
+    private static string Quote(string text) =>
+        text.AsSpan().ContainsAny(",;\"\r\n") ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
+}

@@ -1,0 +1,3 @@
+namespace ChangeGrpc.Gdal;
+
+public sealed record Field(string Name, FieldKind Kind);

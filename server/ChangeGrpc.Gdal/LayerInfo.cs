@@ -1,0 +1,3 @@
+namespace ChangeGrpc.Gdal;
+
+public sealed record LayerInfo(int Index, string Name, IReadOnlyList<Field> Fields);
