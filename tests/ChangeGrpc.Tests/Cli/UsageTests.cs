@@ -29,7 +29,7 @@ public sealed class UsageTests
         var (status, output, _) = await Workspace.RunAsync("hotspots", "--help");
 
         Assert.Equal(0, status);
-        Assert.Matches(@"(?s)--patch <value>\s+The side of a patch.*4096 px.\s+\[default: 64\]", output);
+        Assert.Matches(@"(?s)--patch <value>\s+The side of a patch.*4096\s+px.\s+\[default:\s+64\]", output);
     }
 
     [Theory]

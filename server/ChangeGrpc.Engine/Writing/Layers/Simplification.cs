@@ -18,15 +18,33 @@ internal static class Simplification
         var simplified = new Geometry[shapes.Count];
         Parallel.ForEach(Clusters(shapes), workers, members =>
         {
-            var together = Geometries.Factory.CreateGeometryCollection([.. members.Select(member => shapes[member])]);
+            // The rings go in as lines. Of a ring the simplifier would drop the first corner too, in a second step
+            // that can move the outline by twice the tolerance.
+            var lines = members.SelectMany(member => Rings(shapes[member]))
+                .Select(ring => Geometries.Factory.CreateLineString(ring.CoordinateSequence));
+            var together = Geometries.Factory.CreateMultiLineString([.. lines]);
             var result = TopologyPreservingSimplifier.Simplify(together, tolerance);
-            foreach (var (place, member) in members.Index())
+            int next = 0;
+            LinearRing NextRing() => Geometries.Factory.CreateLinearRing(result.GetGeometryN(next++).Coordinates);
+            foreach (int member in members)
             {
-                simplified[member] = result.GetGeometryN(place);
+                Polygon[] parts =
+                [
+                    .. Parts(shapes[member]).Select(
+                        part => Geometries.Factory.CreatePolygon(NextRing(), [.. part.Holes.Select(_ => NextRing())])),
+                ];
+                simplified[member] =
+                    shapes[member] is Polygon ? parts[0] : Geometries.Factory.CreateMultiPolygon(parts);
             }
         });
         return simplified;
     }
+
+    private static IEnumerable<Polygon> Parts(Geometry shape) =>
+        Enumerable.Range(0, shape.NumGeometries).Select(part => (Polygon)shape.GetGeometryN(part));
+
+    private static IEnumerable<LinearRing> Rings(Geometry shape) =>
+        Parts(shape).SelectMany(part => part.Holes.Prepend(part.Shell));
 
     private static IEnumerable<List<int>> Clusters(IReadOnlyList<Geometry> shapes)
     {
