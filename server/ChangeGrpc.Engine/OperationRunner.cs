@@ -42,6 +42,8 @@ public static class OperationRunner
         {
             run.Ignores.WarnOfUnused();
             summary = Dispatch(request, run);
+            var headline = summary.Descriptor.FindFieldByName("headline").Accessor;
+            headline.SetValue(summary, run.Headline((string)headline.GetValue(summary)));
             run.Begin(Stage.Finishing);
             SummaryFile.Write(run, inputs.Recorded(), summary);
             run.Advance(1);

@@ -1,7 +1,6 @@
 using System.Text.Json.Serialization;
 using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Reading.Images;
-using ChangeGrpc.Engine.Reading.Labels;
 using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Gdal;
 using ChangeGrpc.Imaging.Registration;
@@ -26,46 +25,10 @@ internal sealed record ImagePair(RasterSource Before, RasterSource After, Regist
         InputFile before, InputFile after, BandSettings bands, Preparation preparation, Run run)
     {
         BandAssignment.WarnOfIgnoredSensor(bands, run);
-        var (earlier, later) = OpenDates(before, after, bands, preparation, run);
+        var (earlier, later) = PairInputs.Open(before, after, bands, preparation, run);
         (earlier, later) = BandMatching.Match(earlier, later, run);
-        (earlier, later) = Alignment.Together(earlier, later, run);
-        (earlier, later) = Mask(earlier, later, preparation, run);
+        (earlier, later) = PairAlignment.OnOneGrid(earlier, later, preparation, run);
         return preparation.Register ? new Coregistration(earlier, later, run).Apply() : new ImagePair(earlier, later);
-    }
-
-    /// <summary>Each date on its own grid.</summary>
-    public static (RasterSource Before, RasterSource After) OpenDates(
-        InputFile before, InputFile after, BandSettings bands, Preparation preparation, Run run) => (
-        Imagery.Open([before, .. preparation.BeforeFile], bands.Bands, bands.Sensor, preparation.KeepBlack, run),
-        Imagery.Open(
-            [after, .. preparation.AfterFile],
-            bands.AfterBands.Count > 0 ? bands.AfterBands : bands.Bands,
-            bands.Sensor,
-            preparation.KeepBlack,
-            run));
-
-    /// <summary>The dates without what lies outside the area of interest, or under their masks.</summary>
-    public static (RasterSource Before, RasterSource After) Mask(
-        RasterSource before, RasterSource after, Preparation preparation, Run run) => (
-        Restrict(
-            Restrict(before, preparation.Area, keepsMarked: true, run),
-            preparation.BeforeMask,
-            keepsMarked: false,
-            run),
-        Restrict(after, preparation.AfterMask, keepsMarked: false, run));
-
-    /// <summary>
-    /// A source with only the ground that a file marks, or only the rest; the same if there is no file.
-    /// </summary>
-    public static RasterSource Restrict(RasterSource source, InputFile? file, bool keepsMarked, Run run)
-    {
-        if (file is null)
-        {
-            return source;
-        }
-
-        var marks = LabelSource.Open(run.Locate(file), "", UnnamedFeatures.MarkChange, source, run).Codes;
-        return source with { Masks = [.. source.Masks, new SourceMask(marks, keepsMarked)] };
     }
 
     /// <summary>A sample of the pixels that are valid at both dates, band by band.</summary>

@@ -47,9 +47,8 @@ internal sealed record PairSurvey(
         var normalization = Normalization.Unmatched(before, after);
         if (preparation is { Normalize: true, Invariant: not null })
         {
-            var invariant =
-                (pair with { Before = ImagePair.Restrict(pair.Before, preparation.Invariant, keepsMarked: true, run) })
-                    .Sample(run);
+            var ground = PairInputs.Restrict(pair.Before, preparation.Invariant, MaskReason.OutsideArea, run);
+            var invariant = (pair with { Before = ground }).Sample(run);
             normalization = normalization.MatchOn(invariant.Before, invariant.After);
         }
         else if (preparation.Normalize)

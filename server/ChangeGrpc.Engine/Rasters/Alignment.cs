@@ -109,9 +109,15 @@ internal static class Alignment
     public static RasterSource Onto(
         RasterGrid grid, RasterSource source, Resampling resampling, Run run, bool quietly = false)
     {
+        SourceMask[] masks =
+        [
+            .. source.Masks.Select(
+                mask => mask with { Marks = Onto(grid, mask.Marks, Resampling.Near, run, quietly: true) }),
+        ];
         if ((grid.Transform is null ? Point.Empty : Footprints.Offset(grid, source.Grid)) is { } offset)
         {
-            return source with { Grid = grid, Extent = new Rectangle(offset, source.Grid.Size) };
+            var extent = source.Extent with { Location = source.Extent.Location + (Size)offset };
+            return source with { Grid = grid, Extent = extent, Masks = masks };
         }
 
         if (!quietly)
@@ -119,13 +125,14 @@ internal static class Alignment
             run.Warn("RESAMPLED", $"{source} is on another grid, and was resampled to that of the first input.");
         }
 
-        // GDAL knows nothing of a palette's colours or of a black collar, and would blend them into their neighbours.
-        bool isPlain = !source.BlackIsNodata && source.Bands[0].Lookup is null;
-        var plain = isPlain ? source : WorkingRasters.Stack(new ReadTask([source]), source, run);
-        return Warp(grid, plain, resampling, [], [], run);
+        // GDAL would blend a palette's codes, or a black collar, into their neighbours.
+        var bare = source with { Masks = [] };
+        var plain = source.IsPlain ? bare : WorkingRasters.Stack(new ReadTask([bare]), bare, run);
+        return Warp(grid, plain, resampling, [], [], run) with { Masks = masks };
     }
 
-    private static RasterSource Crop(RasterSource source, Rectangle window) => source with
+    /// <summary>A window of a source, as a source.</summary>
+    public static RasterSource Crop(RasterSource source, Rectangle window) => source with
     {
         Grid = source.Grid.Crop(window),
         Extent = source.Extent with { X = source.Extent.X - window.X, Y = source.Extent.Y - window.Y },

@@ -7,6 +7,12 @@ namespace ChangeGrpc.Engine.Rasters;
 /// <param name="Extent">Where the file's pixels lie on that grid.</param>
 internal sealed record RasterSource(DataFile File, RasterGrid Grid, Rectangle Extent, IReadOnlyList<SourceBand> Bands)
 {
+    /// <summary>Makes the pixels, if they are in no file. <see cref="File"/> then gives only a name.</summary>
+    public IVirtualRaster? Virtual { get; init; }
+
+    /// <summary>Whether GDAL, which knows only the file, sees the values and the nodata that reading gives.</summary>
+    public bool IsPlain => Virtual is null && !BlackIsNodata && Bands.All(band => band.Lookup is null);
+
     /// <summary>The number of a band that is zero at nodata.</summary>
     public int? AlphaBand { get; init; }
 
@@ -49,6 +55,13 @@ internal sealed record RasterSource(DataFile File, RasterGrid Grid, Rectangle Ex
             ClassNames = info.Bands[0].ClassNames,
         };
     }
+
+    /// <summary>A virtual raster on a source's grid and under its name, with bands like those given.</summary>
+    public static RasterSource Of(IVirtualRaster pixels, RasterSource like, IEnumerable<SourceBand> bands) =>
+        new(like.File, like.Grid, like.Grid.Bounds, [.. bands.Select((band, index) => band.AsRead(index + 1))])
+        {
+            Virtual = pixels,
+        };
 
     /// <summary>The place of the plane that has a role, or -1.</summary>
     public int Place(string role) => AsBrightness ? -1 : Bands.Select(band => band.Role).ToList().IndexOf(role);

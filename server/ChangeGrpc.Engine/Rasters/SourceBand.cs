@@ -1,4 +1,5 @@
 using ChangeGrpc.Gdal;
+using ChangeGrpc.Imaging.Radiometry;
 
 namespace ChangeGrpc.Engine.Rasters;
 
@@ -16,6 +17,9 @@ internal sealed record SourceBand(
 
     public double Offset { get; init; }
 
+    /// <summary>What reading still has to do to the values, so that they are in the declared units.</summary>
+    public LinearMap? Calibration { get; init; }
+
     public string Name => Description.Length > 0 ? Description : ColorName ?? $"band{Number}";
 
     /// <summary>
@@ -23,6 +27,10 @@ internal sealed record SourceBand(
     /// </summary>
     public string? Role =>
         Description.Length > 0 ? BandRoles.FromName(Description) ?? Description.ToLowerInvariant() : ColorName;
+
+    /// <summary>The same band in another raster, which holds the values that reading this one gave.</summary>
+    public SourceBand AsRead(int number) =>
+        this with { Number = number, NoData = float.NaN, Lookup = null, Calibration = null };
 
     private string? ColorName =>
         Color is BandColor.Red or BandColor.Green or BandColor.Blue ? $"{Color}".ToLowerInvariant() : null;

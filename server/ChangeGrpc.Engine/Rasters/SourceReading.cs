@@ -16,26 +16,25 @@ internal static class SourceReading
         var bands = new BandStack(source.Bands.Select(_ => NewPlane(window, present)));
         if (present is { Width: > 0, Height: > 0 })
         {
-            var dataset = context.Borrow(source.File) ?? RasterFiles.OpenDataset(source.File);
-            try
+            var inRaster = present with { X = present.X - source.Extent.X, Y = present.Y - source.Extent.Y };
+            if (source.Virtual is { } pixels)
             {
-                Fill(bands, dataset, source, present);
+                using var made = pixels.Read(inRaster, [.. source.Bands.Select(band => band.Number)], context);
+                Paste(made, bands, present.Location);
             }
-            catch (GdalException failure)
+            else
             {
-                throw RasterFiles.Damaged(source.File, failure);
+                FillFromFile(bands, source, present, inRaster, context);
             }
-            finally
-            {
-                context.Keep(source.File, dataset);
-            }
+
+            Interpret(bands, source);
         }
 
-        foreach (var (marks, keepsMarked) in source.Masks)
+        foreach (var mask in source.Masks)
         {
-            using var marked = context.ReadPlane(marks, window);
+            using var marked = context.ReadPlane(mask.Marks, window);
             Nodata.Mark(marked.Span, 0);
-            if (!keepsMarked)
+            if (!mask.KeepsMarked)
             {
                 Arithmetic.Validity(marked.Span, marked.Span);
                 Nodata.Mark(marked.Span, 1);
@@ -66,29 +65,61 @@ internal static class SourceReading
         return pair;
     }
 
-    private static void Fill(BandStack bands, RasterDataset dataset, RasterSource source, Rectangle present)
+    private static void Paste(BandStack from, BandStack to, Point at)
+    {
+        foreach (var (part, whole) in from.Zip(to))
+        {
+            int first = (at.Y - whole.Window.Y) * whole.Width + at.X - whole.Window.X;
+            for (int row = 0; row < part.Height; row++)
+            {
+                part.Span.Slice(row * part.Width, part.Width).CopyTo(whole.Span[(first + row * whole.Width)..]);
+            }
+        }
+    }
+
+    private static void FillFromFile(
+        BandStack bands, RasterSource source, Rectangle present, Rectangle inFile, TileContext context)
     {
         var window = bands.Window;
-        var inFile = present with { X = present.X - source.Extent.X, Y = present.Y - source.Extent.Y };
         int first = (present.Y - window.Y) * window.Width + present.X - window.X;
+        var dataset = context.Borrow(source.File) ?? RasterFiles.OpenDataset(source.File);
+        try
+        {
+            foreach (var (band, plane) in source.Bands.Zip(bands))
+            {
+                dataset.Read(band.Number, inFile, plane.Span[first..], window.Width);
+            }
+
+            if (source.AlphaBand is { } alpha)
+            {
+                Mask(bands[0], present, mask => dataset.Read(alpha, inFile, mask.Span, mask.Width));
+            }
+
+            if (source.HasMask)
+            {
+                Mask(bands[0], present, mask => dataset.ReadMask(inFile, mask.Span, mask.Width));
+            }
+        }
+        catch (GdalException failure)
+        {
+            throw RasterFiles.Damaged(source.File, failure);
+        }
+        finally
+        {
+            context.Keep(source.File, dataset);
+        }
+    }
+
+    /// <summary>Turns stored values into what they stand for.</summary>
+    private static void Interpret(BandStack bands, RasterSource source)
+    {
         foreach (var (band, plane) in source.Bands.Zip(bands))
         {
-            dataset.Read(band.Number, inFile, plane.Span[first..], window.Width);
             Nodata.Mark(plane.Span, band.NoData);
             if (band.Lookup is { } lookup)
             {
                 Codes.Translate(plane.Span, lookup);
             }
-        }
-
-        if (source.AlphaBand is { } alpha)
-        {
-            Mask(bands[0], present, mask => dataset.Read(alpha, inFile, mask.Span, mask.Width));
-        }
-
-        if (source.HasMask)
-        {
-            Mask(bands[0], present, mask => dataset.ReadMask(inFile, mask.Span, mask.Width));
         }
 
         if (source.BlackIsNodata)
@@ -99,6 +130,10 @@ internal static class SourceReading
         }
 
         Nodata.Share(bands);
+        foreach (var (band, plane) in source.Bands.Zip(bands))
+        {
+            band.Calibration?.Apply(plane.Span);
+        }
     }
 
     private static void Mask(Plane<float> band, Rectangle present, Action<Plane<float>> read)

@@ -32,10 +32,7 @@ internal static class WorkingRasters
 
         writer.Finish();
         var bands = like.AsBrightness ? Named(like, like.Names).Bands : like.Bands;
-        return Source(
-            path,
-            like,
-            [.. bands.Select((band, index) => band with { Number = index + 1, NoData = float.NaN, Lookup = null })]);
+        return Source(path, like, [.. bands.Select((band, index) => band.AsRead(index + 1))]);
     }
 
     /// <summary>One plane of codes, with 255 for nodata, in a working file.</summary>

@@ -16,24 +16,17 @@ public static class PortableFile
     public static string Of(
         DataFile file, ICollection<FileKind> kinds, OutputFolder scratch, CancellationToken cancellation)
     {
-        if (kinds.Contains(FileKind.Model) || (kinds.Contains(FileKind.Vector) && CsvPoints.Is(file)))
+        if (kinds.Contains(FileKind.Model))
         {
             return File.Exists(file.Path) ? file.Path : throw RasterFiles.Missing(file);
         }
 
-        var asUpload = file with { Trusted = false };
-        using var vectors = kinds.Contains(FileKind.Vector) ? VectorDataset.TryOpen(file) : null;
-        if (vectors is not null)
+        if (kinds.Contains(FileKind.Vector) && PortableVectors.Of(file, scratch) is { } vectors)
         {
-            using var seen = File.Exists(file.Path) ? VectorDataset.TryOpen(asUpload) : null;
-            return seen is not null
-                ? file.Path
-                : Convert(
-                    file,
-                    scratch.ScratchPath(".gpkg"),
-                    path => Conversions.Translate(vectors, path, ["-f", "GPKG", "-nlt", "GEOMETRY"]));
+            return vectors;
         }
 
+        var asUpload = file with { Trusted = false };
         using var raster = RasterFiles.OpenDataset(file);
         var info = RasterInputs.Check(raster, file);
         if (File.Exists(file.Path) && ReadsAs(asUpload, info))

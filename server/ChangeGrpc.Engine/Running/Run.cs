@@ -21,6 +21,7 @@ internal sealed class Run(
     private const int DefaultTileSize = 512;
 
     private readonly List<Warning> warnings = [];
+    private readonly List<string> doubts = [];
     private readonly RunSettings settings = OperationDeclaration.RunSettingsOf(request);
     private readonly TileExecutor executor = new(Devices.Open(DeviceOf(request, host)));
     private readonly SortedSet<string> devices = new(StringComparer.Ordinal);
@@ -67,6 +68,17 @@ internal sealed class Run(
         warnings.Add(new Warning { Code = code, Message = message });
         observer(warnings[^1]);
     }
+
+    /// <summary>Warns of what makes the whole result doubtful. The headline then begins with it.</summary>
+    /// <param name="lead">One short sentence.</param>
+    public void Doubt(string code, string lead, string explanation)
+    {
+        doubts.Add(lead);
+        Warn(code, $"{lead} {explanation}");
+    }
+
+    /// <summary>The first line of the result: an operation's own, after any doubts.</summary>
+    public string Headline(string findings) => string.Join(' ', doubts.Append(findings));
 
     /// <summary>Every warning, for when all the dense work is done.</summary>
     public IReadOnlyList<Warning> FinalWarnings()

@@ -21,7 +21,9 @@ internal static class ClassifyOperation
         run.Plan([Opening, .. LandcoverMap.Stages, Measuring, Stage.Report]);
         run.Begin(Opening);
         var image = Imagery.Open(
-            [request.Image, .. request.ImageFile], [], Sensor.Unspecified, request.KeepBlack, run);
+            [request.Image, .. request.ImageFile],
+            new ImageOptions(new BandSettings(), request.KeepBlack, request.KeepClouds, request.Elevation),
+            run);
         var ground = new GroundArea(image.Grid);
         var checks = request.Validation is null
             ? null

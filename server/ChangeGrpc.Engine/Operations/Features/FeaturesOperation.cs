@@ -63,7 +63,9 @@ internal static class FeaturesOperation
     private static RasterSource Open(FeaturesRequest request, Run run)
     {
         var image = Imagery.Open(
-            [request.Image, .. request.ImageFile], [], Sensor.Unspecified, request.KeepBlack, run);
+            [request.Image, .. request.ImageFile],
+            new ImageOptions(new BandSettings(), request.KeepBlack, request.KeepClouds, request.Elevation),
+            run);
         if (request.Band > image.Bands.Count)
         {
             throw new InvalidInputException(

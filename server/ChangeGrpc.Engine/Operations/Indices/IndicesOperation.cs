@@ -25,9 +25,7 @@ internal static class IndicesOperation
         BandAssignment.WarnOfIgnoredSensor(request.BandSettings, run);
         var image = Imagery.Open(
             [request.Image, .. request.ImageFile],
-            request.BandSettings.Bands,
-            request.BandSettings.Sensor,
-            request.KeepBlack,
+            new ImageOptions(request.BandSettings, request.KeepBlack, request.KeepClouds, request.Elevation),
             run);
         IndexBands.Check(image, request.IndexSettings, run);
         double metres = IndexBands.PixelSize(

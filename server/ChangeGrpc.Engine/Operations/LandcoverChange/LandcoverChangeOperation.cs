@@ -20,9 +20,9 @@ internal static class LandcoverChangeOperation
     {
         run.Plan([Opening, .. LandcoverMap.Stages, .. LandcoverMap.Stages, TransitionMap.Comparing, Stage.Report]);
         run.Begin(Opening);
-        var (before, after) = ImagePair.OpenDates(
+        var (before, after) = PairInputs.Open(
             request.Before, request.After, new BandSettings(), request.Preparation, run);
-        (before, after) = ImagePair.Mask(before, after, request.Preparation, run);
+        (before, after) = PairInputs.Mask(before, after, request.Preparation, run);
         var images = Alignment.Together(before, after with { Masks = [] }, run);
         var (field, registration) = request.Preparation.Register
             ? new Coregistration(images.First, images.Second, run).Measure()

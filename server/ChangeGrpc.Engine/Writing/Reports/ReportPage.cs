@@ -10,8 +10,9 @@ namespace ChangeGrpc.Engine.Writing.Reports;
 /// </summary>
 internal static class ReportPage
 {
-    public static void Write(Run run, string headline, params Html[] sections)
+    public static void Write(Run run, string findings, params Html[] sections)
     {
+        string headline = run.Headline(findings);
         var notes = run.FinalWarnings();
         var warnings = notes.Count == 0 ? default : Html.Of($"""
             <aside class="warnings"><h2>Please note</h2>

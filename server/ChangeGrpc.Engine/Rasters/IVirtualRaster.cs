@@ -1,0 +1,11 @@
+using ChangeGrpc.Engine.Running.Tiles;
+using ChangeGrpc.Imaging.Planes;
+
+namespace ChangeGrpc.Engine.Rasters;
+
+/// <summary>A raster that no file holds: its pixels are made from other sources whenever they are read.</summary>
+internal interface IVirtualRaster
+{
+    /// <summary>Some of its bands, numbered from 1, over a window that lies inside it.</summary>
+    BandStack Read(Rectangle window, IReadOnlyList<int> bands, TileContext context);
+}

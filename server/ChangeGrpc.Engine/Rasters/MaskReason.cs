@@ -1,0 +1,16 @@
+namespace ChangeGrpc.Engine.Rasters;
+
+/// <summary>Why ground is left out.</summary>
+internal enum MaskReason
+{
+    /// <summary>The user's own mask marks it.</summary>
+    Given,
+    OutsideArea,
+
+    /// <summary>The provider's mask has cloud, its shadow or a faulty pixel there.</summary>
+    ProviderMask,
+
+    /// <summary>Cloud or its shadow was found there in the images themselves.</summary>
+    FoundCloud,
+    Collar,
+}
