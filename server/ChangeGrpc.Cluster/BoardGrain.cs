@@ -1,5 +1,5 @@
+using ChangeGrpc.Server.Diagnostics;
 using ChangeGrpc.Server.Jobs;
-using ChangeGrpc.Server.Services;
 using ChangeGrpc.V1;
 using Google.Protobuf;
 using Google.Protobuf.WellKnownTypes;
@@ -8,29 +8,6 @@ using Microsoft.Extensions.Logging;
 using Orleans.Concurrency;
 
 namespace ChangeGrpc.Cluster;
-
-/// <summary>A protobuf message, or else the google.rpc.Status of a refusal.</summary>
-[GenerateSerializer]
-[Immutable]
-internal sealed record Answer(byte[] Message, byte[] Failure);
-
-/// <summary><see cref="IJobBoard"/> in terms that travel between silos.</summary>
-internal interface IBoardGrain : IGrainWithIntegerKey
-{
-    Task<Answer> SubmitAsync(byte[] job);
-
-    Task<Answer> ReadAsync(string user, string id, ulong after);
-
-    Task<Answer> GetAsync(string user, string id);
-
-    Task<Answer> ListAsync(string user, uint limit);
-
-    Task<Answer> CancelAsync(string user, string id);
-
-    Task<Answer> DeleteAsync(string user, string id);
-
-    Task<Answer> MakeRoomAsync(string user, long bytes);
-}
 
 /// <summary>The cluster's one job board, on whichever node Orleans puts it.</summary>
 [Reentrant]

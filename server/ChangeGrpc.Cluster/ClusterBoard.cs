@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using ChangeGrpc.Server.Diagnostics;
 using ChangeGrpc.Server.Jobs;
 using ChangeGrpc.Server.Services;
 using ChangeGrpc.V1;

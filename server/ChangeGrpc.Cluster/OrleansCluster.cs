@@ -1,8 +1,8 @@
 using System.Net;
 using System.Net.Sockets;
 using ChangeGrpc.Server.Files;
-using ChangeGrpc.Server.Hosting;
 using ChangeGrpc.Server.Jobs;
+using ChangeGrpc.Server.Settings;
 using ChangeGrpc.Server.Workers;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;

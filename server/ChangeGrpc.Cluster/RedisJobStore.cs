@@ -1,5 +1,5 @@
+using ChangeGrpc.Server.Diagnostics;
 using ChangeGrpc.Server.Jobs;
-using ChangeGrpc.Server.Services;
 using Google.Protobuf;
 using Grpc.Core;
 using Microsoft.Extensions.Options;

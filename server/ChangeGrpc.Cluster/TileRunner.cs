@@ -1,6 +1,6 @@
 using System.Diagnostics;
-using ChangeGrpc.Server.Hosting;
-using ChangeGrpc.Server.Services;
+using ChangeGrpc.Server.Diagnostics;
+using ChangeGrpc.Server.Settings;
 using ChangeGrpc.Server.Workers;
 using Grpc.Core;
 
@@ -52,7 +52,7 @@ internal sealed class TileRunner(ServerSettings settings, WorkerLauncher launche
             worker.Dispose();
             return failure.StatusCode == StatusCode.Internal && !isLastTry
                 ? null
-                : new TileResult { Id = order.Id, Outcome = Statuses.OutcomeOf(failure) };
+                : new TileResult { Id = order.Id, Outcome = Outcome.Of(failure) };
         }
     }
 }

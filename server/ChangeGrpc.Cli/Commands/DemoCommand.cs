@@ -5,6 +5,7 @@ using ChangeGrpc.Cli.Remote;
 using ChangeGrpc.Engine.Running.Files;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.Server.Hosting;
+using ChangeGrpc.Server.Settings;
 using ChangeGrpc.V1;
 using Google.Protobuf;
 

@@ -3,7 +3,6 @@ using ChangeGrpc.Cli.Remote;
 using ChangeGrpc.Cli.Terminal;
 using ChangeGrpc.Engine.Running.Files;
 using ChangeGrpc.Protocol;
-using ChangeGrpc.Server.Hosting;
 using ChangeGrpc.V1;
 using Google.Protobuf;
 using Grpc.Core;

@@ -6,7 +6,7 @@ using System.Runtime.CompilerServices;
 using ChangeGrpc.Cli.Remote;
 using ChangeGrpc.Cluster;
 using ChangeGrpc.Protocol;
-using ChangeGrpc.Server.Hosting;
+using ChangeGrpc.Server.Settings;
 using ChangeGrpc.V1;
 using Microsoft.Extensions.Configuration;
 

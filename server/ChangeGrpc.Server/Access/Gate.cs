@@ -1,5 +1,6 @@
 using System.Text;
-using ChangeGrpc.Server.Hosting;
+using ChangeGrpc.Server.Diagnostics;
+using ChangeGrpc.Server.Settings;
 using Grpc.Core;
 using Microsoft.Extensions.Logging;
 

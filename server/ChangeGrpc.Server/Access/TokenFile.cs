@@ -2,7 +2,7 @@ using System.Buffers.Text;
 using System.Security.Cryptography;
 using System.Text;
 using ChangeGrpc.Protocol;
-using ChangeGrpc.Server.Hosting;
+using ChangeGrpc.Server.Settings;
 
 namespace ChangeGrpc.Server.Access;
 

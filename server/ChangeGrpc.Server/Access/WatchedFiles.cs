@@ -1,4 +1,5 @@
 using ChangeGrpc.Protocol;
+using ChangeGrpc.Server.Diagnostics;
 using Microsoft.Extensions.Logging;
 
 namespace ChangeGrpc.Server.Access;

@@ -1,6 +1,6 @@
 using System.Text;
 using ChangeGrpc.Protocol;
-using ChangeGrpc.Server.Hosting;
+using ChangeGrpc.Server.Settings;
 
 namespace ChangeGrpc.Server.Files;
 

@@ -1,5 +1,5 @@
 using ChangeGrpc.Protocol;
-using ChangeGrpc.Server.Hosting;
+using ChangeGrpc.Server.Settings;
 
 namespace ChangeGrpc.Server.Files;
 

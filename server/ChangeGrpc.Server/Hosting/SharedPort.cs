@@ -1,6 +1,8 @@
 using System.Buffers;
 using System.Net;
 using ChangeGrpc.Server.Access;
+using ChangeGrpc.Server.Services;
+using ChangeGrpc.Server.Settings;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Connections.Features;
 using Microsoft.AspNetCore.Hosting;

@@ -1,8 +1,8 @@
 using System.Diagnostics;
 using ChangeGrpc.Protocol;
+using ChangeGrpc.Server.Diagnostics;
 using ChangeGrpc.Server.Files;
-using ChangeGrpc.Server.Hosting;
-using ChangeGrpc.Server.Services;
+using ChangeGrpc.Server.Settings;
 using ChangeGrpc.V1;
 using Google.Protobuf;
 using Grpc.Core;

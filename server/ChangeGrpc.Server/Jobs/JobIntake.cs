@@ -3,7 +3,7 @@ using System.Text;
 using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.Server.Files;
-using ChangeGrpc.Server.Hosting;
+using ChangeGrpc.Server.Settings;
 using ChangeGrpc.V1;
 using Google.Protobuf;
 using Google.Protobuf.WellKnownTypes;

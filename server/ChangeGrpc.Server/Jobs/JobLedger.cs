@@ -1,6 +1,6 @@
+using ChangeGrpc.Server.Diagnostics;
 using ChangeGrpc.Server.Files;
-using ChangeGrpc.Server.Hosting;
-using ChangeGrpc.Server.Services;
+using ChangeGrpc.Server.Settings;
 using ChangeGrpc.V1;
 using Grpc.Core;
 

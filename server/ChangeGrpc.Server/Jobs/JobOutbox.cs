@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using ChangeGrpc.Server.Diagnostics;
 using ChangeGrpc.Server.Files;
 using Google.Protobuf;
 using Microsoft.Extensions.Logging;

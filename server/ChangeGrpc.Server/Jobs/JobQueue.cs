@@ -1,5 +1,6 @@
 using ChangeGrpc.Protocol;
-using ChangeGrpc.Server.Hosting;
+using ChangeGrpc.Server.Diagnostics;
+using ChangeGrpc.Server.Settings;
 using ChangeGrpc.V1;
 using Google.Protobuf;
 

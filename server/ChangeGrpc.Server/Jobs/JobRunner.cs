@@ -1,8 +1,8 @@
 using System.Diagnostics;
 using ChangeGrpc.Engine.Running.Files;
+using ChangeGrpc.Server.Diagnostics;
 using ChangeGrpc.Server.Files;
-using ChangeGrpc.Server.Hosting;
-using ChangeGrpc.Server.Services;
+using ChangeGrpc.Server.Settings;
 using ChangeGrpc.Server.Workers;
 using ChangeGrpc.V1;
 using Google.Protobuf;
@@ -41,7 +41,7 @@ internal sealed class JobRunner(
             worker = workers.Take(job.Record.User);
             var order = await OrderAsync(job, worker);
             (outcome, var summary) = await SuperviseAsync(job, order, worker, stop);
-            Statuses.LogFault(outcome, log);
+            outcome.LogFault(log);
             Statuses.ThrowIfFailed(outcome.Failure);
             CheckSize(job, worker);
             Store(job, order.Folder, claim, stop);
@@ -158,12 +158,12 @@ internal sealed class JobRunner(
         }
         catch (Exception failure)
         {
-            result = new TileResult { Id = tile.Id, Outcome = Statuses.OutcomeOf(failure) };
+            result = new TileResult { Id = tile.Id, Outcome = Outcome.Of(failure) };
         }
 
         if (!stop.IsCancellationRequested)
         {
-            Statuses.LogFault(result.Outcome, log);
+            result.Outcome.LogFault(log);
             worker.Send(new Order { Result = result });
         }
     }

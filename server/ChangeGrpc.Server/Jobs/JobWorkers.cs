@@ -1,5 +1,5 @@
 using ChangeGrpc.Server.Files;
-using ChangeGrpc.Server.Hosting;
+using ChangeGrpc.Server.Settings;
 using ChangeGrpc.Server.Workers;
 
 namespace ChangeGrpc.Server.Jobs;

@@ -1,5 +1,5 @@
 using ChangeGrpc.Server.Access;
-using ChangeGrpc.Server.Hosting;
+using ChangeGrpc.Server.Diagnostics;
 using ChangeGrpc.V1;
 using Grpc.Core;
 using Grpc.Core.Interceptors;

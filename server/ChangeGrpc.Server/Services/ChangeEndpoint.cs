@@ -1,5 +1,4 @@
 using ChangeGrpc.Server.Access;
-using ChangeGrpc.Server.Hosting;
 using ChangeGrpc.Server.Jobs;
 using ChangeGrpc.V1;
 using Google.Protobuf;

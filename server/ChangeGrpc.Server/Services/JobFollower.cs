@@ -1,7 +1,8 @@
 using ChangeGrpc.Protocol;
 using ChangeGrpc.Server.Access;
-using ChangeGrpc.Server.Hosting;
+using ChangeGrpc.Server.Diagnostics;
 using ChangeGrpc.Server.Jobs;
+using ChangeGrpc.Server.Settings;
 using ChangeGrpc.V1;
 using Google.Protobuf;
 using Grpc.Core;

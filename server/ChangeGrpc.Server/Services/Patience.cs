@@ -1,3 +1,4 @@
+using ChangeGrpc.Server.Diagnostics;
 using Grpc.Core;
 
 namespace ChangeGrpc.Server.Services;

@@ -4,7 +4,7 @@ using ChangeGrpc.Gdal;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.Server.Access;
 using ChangeGrpc.Server.Files;
-using ChangeGrpc.Server.Hosting;
+using ChangeGrpc.Server.Settings;
 using ChangeGrpc.Server.Workers;
 using ChangeGrpc.V1;
 using Grpc.Core;

@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 using ChangeGrpc.Gdal;
-using ChangeGrpc.Server.Hosting;
+using ChangeGrpc.Server.Settings;
 
 namespace ChangeGrpc.Server.Workers;
 

@@ -1,6 +1,6 @@
 using System.Collections.Concurrent;
 using ChangeGrpc.Engine.Running.Tiles;
-using ChangeGrpc.Server.Services;
+using ChangeGrpc.Server.Diagnostics;
 
 namespace ChangeGrpc.Server.Workers;
 

@@ -1,8 +1,8 @@
 using System.Diagnostics;
 using System.IO.Pipelines;
 using System.Threading.Channels;
-using ChangeGrpc.Server.Hosting;
-using ChangeGrpc.Server.Services;
+using ChangeGrpc.Server.Diagnostics;
+using ChangeGrpc.Server.Settings;
 using Grpc.Core;
 using Microsoft.Extensions.Logging;
 

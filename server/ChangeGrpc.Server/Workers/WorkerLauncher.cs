@@ -1,6 +1,6 @@
 using System.Diagnostics;
 using ChangeGrpc.Gdal;
-using ChangeGrpc.Server.Hosting;
+using ChangeGrpc.Server.Settings;
 using Microsoft.Extensions.Logging;
 
 namespace ChangeGrpc.Server.Workers;

@@ -4,7 +4,6 @@ using ChangeGrpc.Engine;
 using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Engine.Running.Files;
 using ChangeGrpc.Protocol;
-using ChangeGrpc.Server.Services;
 using Google.Protobuf;
 
 namespace ChangeGrpc.Server.Workers;
@@ -127,7 +126,7 @@ public sealed class WorkerLoop : IDisposable
         }
         catch (Exception failure)
         {
-            return Statuses.OutcomeOf(failure);
+            return Outcome.Of(failure);
         }
     }
 }

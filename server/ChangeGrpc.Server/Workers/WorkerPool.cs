@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using ChangeGrpc.Server.Hosting;
+using ChangeGrpc.Server.Settings;
 
 namespace ChangeGrpc.Server.Workers;
 

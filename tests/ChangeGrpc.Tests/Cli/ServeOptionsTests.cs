@@ -1,6 +1,6 @@
 using ChangeGrpc.Cli.Serving;
 using ChangeGrpc.Protocol;
-using ChangeGrpc.Server.Hosting;
+using ChangeGrpc.Server.Settings;
 
 namespace ChangeGrpc.Tests.Cli;
 

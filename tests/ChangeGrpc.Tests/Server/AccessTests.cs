@@ -3,7 +3,7 @@ using System.Security.Cryptography;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.Server.Access;
 using ChangeGrpc.Server.Files;
-using ChangeGrpc.Server.Hosting;
+using ChangeGrpc.Server.Settings;
 
 namespace ChangeGrpc.Tests.Server;
 

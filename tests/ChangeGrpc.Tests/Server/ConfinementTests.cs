@@ -3,8 +3,8 @@ using System.IO.Compression;
 using System.Net;
 using ChangeGrpc.Gdal;
 using ChangeGrpc.Server.Files;
-using ChangeGrpc.Server.Hosting;
 using ChangeGrpc.Server.Jobs;
+using ChangeGrpc.Server.Settings;
 using ChangeGrpc.Server.Workers;
 using Microsoft.Extensions.Logging.Abstractions;
 

@@ -1,8 +1,8 @@
 using System.IO.Pipelines;
 using System.Net;
 using ChangeGrpc.Server.Files;
-using ChangeGrpc.Server.Hosting;
 using ChangeGrpc.Server.Jobs;
+using ChangeGrpc.Server.Settings;
 using ChangeGrpc.Server.Workers;
 using ChangeGrpc.V1;
 using Google.Protobuf;

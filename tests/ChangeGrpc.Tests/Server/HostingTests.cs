@@ -1,6 +1,6 @@
 using System.Net;
 using ChangeGrpc.Protocol;
-using ChangeGrpc.Server.Hosting;
+using ChangeGrpc.Server.Settings;
 using ChangeGrpc.V1;
 using Grpc.Core;
 using Grpc.Health.V1;

@@ -1,6 +1,6 @@
 using System.Net;
-using ChangeGrpc.Server.Hosting;
 using ChangeGrpc.Server.Jobs;
+using ChangeGrpc.Server.Settings;
 using ChangeGrpc.V1;
 using Google.Protobuf;
 

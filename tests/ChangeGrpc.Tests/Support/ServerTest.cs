@@ -1,6 +1,7 @@
 using System.Net;
 using System.Security.Cryptography;
 using ChangeGrpc.Server.Hosting;
+using ChangeGrpc.Server.Settings;
 using ChangeGrpc.V1;
 using Google.Protobuf;
 using Grpc.Core;

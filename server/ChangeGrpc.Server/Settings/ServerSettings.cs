@@ -3,14 +3,7 @@ using ChangeGrpc.Engine.Running.Tiles;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;
 
-namespace ChangeGrpc.Server.Hosting;
-
-public enum LogFormat
-{
-    None,
-    Text,
-    Json,
-}
+namespace ChangeGrpc.Server.Settings;
 
 /// <summary>How a server is set up.</summary>
 /// <param name="Listen">Port 0 takes any free port.</param>

@@ -7,7 +7,7 @@ using OpenTelemetry.Metrics;
 using OpenTelemetry.Resources;
 using OpenTelemetry.Trace;
 
-namespace ChangeGrpc.Server.Hosting;
+namespace ChangeGrpc.Server.Diagnostics;
 
 /// <summary>The server's own metrics and traces, and their export.</summary>
 internal static class Telemetry

@@ -1,4 +1,4 @@
-namespace ChangeGrpc.Server.Hosting;
+namespace ChangeGrpc.Server.Settings;
 
 /// <summary>Paths as the file system resolves them.</summary>
 internal static class RealPath

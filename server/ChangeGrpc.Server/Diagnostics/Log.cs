@@ -1,7 +1,7 @@
 using ChangeGrpc.V1;
 using Microsoft.Extensions.Logging;
 
-namespace ChangeGrpc.Server;
+namespace ChangeGrpc.Server.Diagnostics;
 
 /// <summary>Every line that the server logs. None holds a token, a header or a file's name.</summary>
 internal static partial class Log

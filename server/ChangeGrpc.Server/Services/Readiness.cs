@@ -3,7 +3,7 @@ using ChangeGrpc.Server.Files;
 using Grpc.Core;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
 
-namespace ChangeGrpc.Server.Hosting;
+namespace ChangeGrpc.Server.Services;
 
 /// <summary>Whether the server takes new jobs, and how far it has come in stopping.</summary>
 internal sealed class Readiness(DataFolder folder) : IHealthCheck, IDisposable

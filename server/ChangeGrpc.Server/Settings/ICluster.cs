@@ -1,6 +1,6 @@
 using Microsoft.AspNetCore.Builder;
 
-namespace ChangeGrpc.Server.Hosting;
+namespace ChangeGrpc.Server.Settings;
 
 /// <summary>Takes the place of a lone server's own job board: the way that a cluster plugs in.</summary>
 public interface ICluster

@@ -1,6 +1,5 @@
 using ChangeGrpc.Gdal;
 using ChangeGrpc.Protocol;
-using ChangeGrpc.Server.Workers;
 using Google.Protobuf;
 using Google.Protobuf.WellKnownTypes;
 using Google.Rpc;
@@ -9,7 +8,7 @@ using Microsoft.Data.Sqlite;
 using Microsoft.Extensions.Logging;
 using Status = Google.Rpc.Status;
 
-namespace ChangeGrpc.Server.Services;
+namespace ChangeGrpc.Server.Diagnostics;
 
 /// <summary>Turns exceptions into gRPC statuses. Only messages that were written for users reach the caller.</summary>
 internal static class Statuses
@@ -26,6 +25,10 @@ internal static class Statuses
     private const int NoSpaceOnWindows = unchecked((int)0x8007_0070);
     private const int NoSpaceInSqlite = 13;
 
+    /// <summary>What a caller hears of a failure that is our fault.</summary>
+    public static Status Unexpected =>
+        Plain(StatusCode.Internal, "The server failed unexpectedly; its log has the cause.");
+
     public static RpcException Error(StatusCode code, string message) => new(new Grpc.Core.Status(code, message));
 
     public static string Bytes(long count) => count >= 1e9 ? $"{count / 1e9:0.#} GB" : $"{count / 1e6:0.#} MB";
@@ -33,27 +36,13 @@ internal static class Statuses
     /// <summary>The status of a failure, which is logged if it is our fault.</summary>
     public static Status Describe(Exception failure, ILogger log)
     {
-        var outcome = OutcomeOf(failure);
-        LogFault(outcome, log);
-        return Status.Parser.ParseFrom(outcome.Failure);
-    }
-
-    /// <summary>The same in a form for another process.</summary>
-    public static Outcome OutcomeOf(Exception failure) => Expected(failure) is { } status
-        ? new Outcome { Failure = status.ToByteString() }
-        : new Outcome
+        if (Expected(failure) is { } status)
         {
-            Failure =
-                Plain(StatusCode.Internal, "The server failed unexpectedly; its log has the cause.").ToByteString(),
-            Fault = $"{failure}",
-        };
-
-    public static void LogFault(Outcome outcome, ILogger log)
-    {
-        if (outcome.Fault.Length > 0)
-        {
-            log.Unexpected(outcome.Fault);
+            return status;
         }
+
+        log.Unexpected($"{failure}");
+        return Unexpected;
     }
 
     public static void ThrowIfFailed(ByteString status)
@@ -64,7 +53,8 @@ internal static class Statuses
         }
     }
 
-    private static Status? Expected(Exception failure) => failure switch
+    /// <summary>The status of a failure; null if it is our fault.</summary>
+    public static Status? Expected(Exception failure) => failure switch
     {
         RpcException call => call.GetRpcStatus() ?? Plain(call.StatusCode, call.Status.Detail),
         InvalidInputException input => Invalid(input),

@@ -1,0 +1,8 @@
+namespace ChangeGrpc.Server.Settings;
+
+public enum LogFormat
+{
+    None,
+    Text,
+    Json,
+}
