@@ -4,7 +4,7 @@ namespace ChangeGrpc.Cluster;
 internal interface ITileGrain : IGrainWithStringKey
 {
     /// <summary>How many tiles to keep it supplied with.</summary>
-    Task<int> CountLanesAsync();
+    Task<int> CountSlotsAsync();
 
     /// <summary>From a TileOrder to a TileResult. A tile that hangs is ended by its own node.</summary>
     [ResponseTimeout("1.00:00:00")]

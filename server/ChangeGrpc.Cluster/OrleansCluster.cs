@@ -15,8 +15,8 @@ namespace ChangeGrpc.Cluster;
 
 /// <summary>Makes a server one of the Orleans silos that share its data folder.</summary>
 /// <remarks>
-/// The job board is one grain, which keeps its jobs in Redis; every node's services call it. When its node is lost it
-/// comes up on another and goes on as a lone server does after a crash. A job's tiles go to a grain on each node.
+/// The job scheduler is one grain, which keeps its jobs in Redis; every node's services call it. When its node is lost
+/// it comes up on another and goes on as a lone server does after a crash. A job's tiles go to a grain on each node.
 /// </remarks>
 /// <param name="redis">A StackExchange.Redis configuration string.</param>
 /// <param name="listen">Where the other silos reach this one. Port 0 takes any free port.</param>
@@ -28,7 +28,7 @@ public sealed class OrleansCluster(string redis, IPEndPoint listen) : ICluster
     /// Three of these pass before a last silo may declare the others dead, or a new one ignores those of a killed
     /// cluster. Orleans' own 30 s would make that a minute and a half.
     /// </summary>
-    private static readonly TimeSpan SignOfLife = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan IAmAliveInterval = TimeSpan.FromSeconds(5);
 
     public void Configure(WebApplicationBuilder builder)
     {
@@ -51,7 +51,7 @@ public sealed class OrleansCluster(string redis, IPEndPoint listen) : ICluster
             .Configure<EndpointOptions>(
                 ends => (ends.AdvertisedIPAddress, ends.SiloPort, ends.GatewayPort) = (own.Address, own.Port, 0))
             .AddPlacementDirector<NamedSiloPlacement, NamedSiloDirector>()
-            .Configure<ClusterMembershipOptions>(members => members.IAmAliveTablePublishTimeout = SignOfLife)
+            .Configure<ClusterMembershipOptions>(members => members.IAmAliveTablePublishTimeout = IAmAliveInterval)
             .Configure<SiloMessagingOptions>(messages => messages.MaxMessageBodySize = LargestMessage));
 
         var services = builder.Services;
@@ -64,9 +64,11 @@ public sealed class OrleansCluster(string redis, IPEndPoint listen) : ICluster
         failFast.BacklogPolicy = BacklogPolicy.FailFast;
         services.AddSingleton<IConnectionMultiplexer>(_ => ConnectionMultiplexer.Connect(failFast));
         services.AddSingleton<IJobStore, RedisJobStore>().AddSingleton<TileRunner>();
-        services.AddSingleton<ClusterBoard>().AddSingleton<IJobBoard>(all => all.GetRequiredService<ClusterBoard>());
-        services.AddSingleton<TileCrew>().AddSingleton<ITileCrew>(all => all.GetRequiredService<TileCrew>());
-        services.AddHostedService<MembershipWatch>();
+        services.AddSingleton<ClusterScheduler>()
+            .AddSingleton<IJobScheduler>(all => all.GetRequiredService<ClusterScheduler>());
+        services.AddSingleton<TileDispatcher>()
+            .AddSingleton<ITileDispatcher>(all => all.GetRequiredService<TileDispatcher>());
+        services.AddHostedService<MembershipMonitor>();
         services.AddHealthChecks().AddCheck<MembershipHealth>("cluster");
     }
 

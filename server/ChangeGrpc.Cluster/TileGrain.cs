@@ -9,7 +9,7 @@ namespace ChangeGrpc.Cluster;
 internal sealed class TileGrain(TileRunner runner) : Grain, ITileGrain
 {
     /// <summary>One for each core to work on, and two on their way.</summary>
-    public Task<int> CountLanesAsync() => Task.FromResult(3 * Environment.ProcessorCount);
+    public Task<int> CountSlotsAsync() => Task.FromResult(3 * Environment.ProcessorCount);
 
     public Task<byte[]> RunAsync(byte[] order) =>
         Task.Run(async () => (await runner.RunAsync(TileOrder.Parser.ParseFrom(order))).ToByteArray());

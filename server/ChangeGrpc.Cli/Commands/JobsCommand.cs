@@ -3,6 +3,7 @@ using ChangeGrpc.Cli.Remote;
 using ChangeGrpc.Cli.Terminal;
 using ChangeGrpc.Engine.Running.Files;
 using ChangeGrpc.Protocol;
+using ChangeGrpc.Server.Settings;
 using ChangeGrpc.V1;
 using Google.Protobuf;
 using Grpc.Core;

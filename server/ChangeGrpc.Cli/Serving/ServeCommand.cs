@@ -9,13 +9,13 @@ internal static class ServeCommand
 
     public static Command Create()
     {
-        var tethered = new Option<bool>("--stop-with-stdin")
+        var stopWithStdin = new Option<bool>("--stop-with-stdin")
         {
             Description = "Stop when standard input is closed, so as not to outlive the program that started it.",
         };
         var command = new Command(
             Name, "Serve the operations over gRPC and gRPC-Web. --data-dir may be CHANGEGRPC_DATA_DIR, and so on.");
-        ServeOptions.Flags().Append(tethered).ToList().ForEach(command.Add);
+        ServeOptions.Flags().Append(stopWithStdin).ToList().ForEach(command.Add);
         command.SetAction(async (parsed, cancellation) =>
         {
             var settings = ServeOptions.Read(parsed, Environment.GetEnvironmentVariable);
@@ -25,7 +25,7 @@ internal static class ServeCommand
                 $"Listening on {server.Address.GetLeftPart(UriPartial.Authority)}");
 
             var serving = server.ServeAsync(cancellation);
-            await (parsed.GetValue(tethered) ? Task.WhenAny(serving, Task.Run(Console.In.ReadToEnd)) : serving);
+            await (parsed.GetValue(stopWithStdin) ? Task.WhenAny(serving, Task.Run(Console.In.ReadToEnd)) : serving);
         });
         return command;
     }

@@ -20,9 +20,9 @@ internal sealed class UserFiles(string root)
     private readonly DirectoryInfo parts = Directory.CreateDirectory(Path.Combine(root, "uploads"));
 
     /// <summary>
-    /// Clients that send the same file take turns. Those that send others rarely meet at one of these.
+    /// Striped by hash: clients that send the same file wait for each other, and others rarely do.
     /// </summary>
-    private readonly Lock[] turns = [.. Enumerable.Range(0, 256).Select(_ => new Lock())];
+    private readonly Lock[] locks = [.. Enumerable.Range(0, 256).Select(_ => new Lock())];
 
     private long used;
     private long countedAt;
@@ -57,7 +57,7 @@ internal sealed class UserFiles(string root)
     public FileState Stat(string sha256)
     {
         var part = new FileInfo(PathIn(parts, sha256));
-        lock (Turn(sha256))
+        lock (LockOf(sha256))
         {
             return Find(sha256) is { } path
                 ? new FileState { Sha256 = sha256, CommittedSize = new FileInfo(path).Length, Complete = true }
@@ -69,7 +69,7 @@ internal sealed class UserFiles(string root)
     public FileState Append(FileChunk chunk)
     {
         string part = PathIn(parts, chunk.Sha256);
-        lock (Turn(chunk.Sha256))
+        lock (LockOf(chunk.Sha256))
         {
             var state = Stat(chunk.Sha256);
             if (state.Complete)
@@ -100,7 +100,7 @@ internal sealed class UserFiles(string root)
     /// <summary>Moves a job's output in.</summary>
     public void Adopt(string path, OutputFile output)
     {
-        lock (Turn(output.Sha256))
+        lock (LockOf(output.Sha256))
         {
             if (Find(output.Sha256) is null)
             {
@@ -151,7 +151,7 @@ internal sealed class UserFiles(string root)
         File.Move(path, PathIn(whole, sha256), overwrite: true);
     }
 
-    private Lock Turn(string sha256) => turns[Convert.ToByte(sha256[..2], 16)];
+    private Lock LockOf(string sha256) => locks[Convert.ToByte(sha256[..2], 16)];
 
     private static string PathIn(DirectoryInfo directory, string sha256) =>
         sha256.Length == 64 && sha256.All(char.IsAsciiHexDigitLower)

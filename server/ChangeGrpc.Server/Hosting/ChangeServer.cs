@@ -39,13 +39,13 @@ public sealed class ChangeServer : IAsyncDisposable
         try
         {
             // All that can be refused comes before the port, so that no client reaches a server that cannot start.
-            server.Get<Gate>();
+            server.Get<Authenticator>();
             server.Get<DataRoot>();
             _ = settings.Certificate is null ? null : server.Get<Tls>();
             server.Get<DataFolder>();
             settings.Cluster?.Prepare(server.application.Services);
             await server.application.StartAsync(cancellation);
-            server.Get<IJobBoard>();
+            server.Get<IJobScheduler>();
             server.LogConfinement();
             return server;
         }
@@ -78,12 +78,12 @@ public sealed class ChangeServer : IAsyncDisposable
         using var limit = new CancellationTokenSource(drain);
         readiness.IsDraining = true;
         Get<ILogger<ChangeServer>>().Draining(drain.TotalSeconds);
-        if (await Get<IJobBoard>().DrainAsync(limit.Token))
+        if (await Get<IJobScheduler>().DrainAsync(limit.Token))
         {
             readiness.ExpectTransfer();
         }
 
-        await readiness.WaitForLullAsync(limit.Token);
+        await readiness.WaitForTransfersAsync(limit.Token);
     }
 
     /// <summary>Stops at once. Jobs that have not ended run again at the next start.</summary>
@@ -125,13 +125,13 @@ public sealed class ChangeServer : IAsyncDisposable
 
     private static void AddServices(IServiceCollection services, ServerSettings settings)
     {
-        services.AddSingleton(settings).AddSingleton<Gate>().AddSingleton<Tls>().AddSingleton<Readiness>();
+        services.AddSingleton(settings).AddSingleton<Authenticator>().AddSingleton<Tls>().AddSingleton<Readiness>();
         services.AddSingleton<DataFolder>().AddSingleton<DataRoot>().AddSingleton<FileStore>();
         services.AddSingleton<WorkerLauncher>().AddSingleton<JobWorkers>().AddSingleton<EventLogs>();
-        services.AddSingleton<JobIntake>().AddSingleton<JobRunner>().AddSingleton<JobFollower>();
+        services.AddSingleton<JobIntake>().AddSingleton<JobRunner>().AddSingleton<EventStreamer>();
         if (settings.Cluster is null)
         {
-            services.AddSingleton<IJobStore, SqliteJobStore>().AddSingleton<IJobBoard, JobBoard>();
+            services.AddSingleton<IJobStore, SqliteJobStore>().AddSingleton<IJobScheduler, JobScheduler>();
         }
 
         services.AddRouting().AddGrpc(grpc => grpc.Interceptors.Add<CallInterceptor>());

@@ -1,7 +1,6 @@
 using System.Buffers;
 using System.Net;
 using ChangeGrpc.Server.Access;
-using ChangeGrpc.Server.Services;
 using ChangeGrpc.Server.Settings;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Connections.Features;
@@ -20,7 +19,7 @@ namespace ChangeGrpc.Server.Hosting;
 /// </remarks>
 internal static class SharedPort
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan FirstBytesTimeout = TimeSpan.FromSeconds(30);
 
     public static void Listen(IWebHostBuilder host, ServerSettings settings)
     {
@@ -71,7 +70,7 @@ internal static class SharedPort
         var closing = connection.Features.Get<IConnectionLifetimeNotificationFeature>();
         using var waiting = CancellationTokenSource.CreateLinkedTokenSource(
             closing?.ConnectionClosedRequested ?? default);
-        waiting.CancelAfter(Patience);
+        waiting.CancelAfter(FirstBytesTimeout);
         try
         {
             var input = connection.Transport.Input;

@@ -19,10 +19,10 @@ internal sealed class JobRunner(
     JobWorkers workers,
     EventLogs logs,
     ILogger<JobRunner> log,
-    ITileCrew? crew = null)
+    ITileDispatcher? dispatcher = null)
 {
     /// <summary>How long a worker gets to stop by itself, which saves starting another.</summary>
-    private static readonly TimeSpan Courtesy = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan CancellationTimeout = TimeSpan.FromSeconds(2);
 
     /// <inheritdoc cref="JobWorkers.Reset"/>
     public void Prepare() => workers.Reset();
@@ -72,7 +72,7 @@ internal sealed class JobRunner(
             Operation = job.Operation.Name,
             Request = job.Record.Request,
             Folder = Path.Combine(worker.Folder.Outputs, "results"),
-            Lanes = crew is null ? 0 : await crew.CountLanesAsync(),
+            Slots = dispatcher is null ? 0 : await dispatcher.CountSlotsAsync(),
         };
         foreach (var (key, path) in intake.Locate(job.Record.User, job.Request))
         {
@@ -92,13 +92,13 @@ internal sealed class JobRunner(
             using var cancelling = stop.Register(() =>
             {
                 worker.Send(new Order { Cancel = true });
-                abandon.CancelAfter(Courtesy);
+                abandon.CancelAfter(CancellationTimeout);
             });
             IMessage? summary = null;
             while (true)
             {
                 var report = await worker.ReceiveAsync(() => CheckSize(job, worker), abandon.Token);
-                summary = report.HasEvent ? Pass(job, report.Event) : summary;
+                summary = report.HasEvent ? Forward(job, report.Event) : summary;
                 if (report.Tile is { } tile)
                 {
                     tile.WorkerFolder = worker.Folder.Root;
@@ -132,7 +132,7 @@ internal sealed class JobRunner(
     }
 
     /// <summary>Adds an event to the job's log, unless it is the summary, which is returned.</summary>
-    private static IMessage? Pass(Job job, ByteString response)
+    private static IMessage? Forward(Job job, ByteString response)
     {
         var @event = job.Operation.Unwrap(job.Operation.Method.OutputType.Parser.ParseFrom(response)).Event!;
         if (job.Operation.IsSummary(@event))
@@ -154,7 +154,7 @@ internal sealed class JobRunner(
         TileResult result;
         try
         {
-            result = await crew!.RunAsync(tile, stop);
+            result = await dispatcher!.RunAsync(tile, stop);
         }
         catch (Exception failure)
         {

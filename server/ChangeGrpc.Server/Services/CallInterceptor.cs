@@ -7,8 +7,9 @@ using Microsoft.Extensions.Logging;
 
 namespace ChangeGrpc.Server.Services;
 
-/// <summary>Admits every call but those for health, and ends a failed one with the status of its exception.</summary>
-internal sealed class CallInterceptor(Gate gate, Readiness readiness, ILogger<CallInterceptor> log) : Interceptor
+/// <summary>Authenticates all but health calls, and ends a failed one with the status of its exception.</summary>
+internal sealed class CallInterceptor(Authenticator authenticator, Readiness readiness, ILogger<CallInterceptor> log)
+    : Interceptor
 {
     public override async Task<TResponse> UnaryServerHandler<TRequest, TResponse>(
         TRequest request, ServerCallContext context, UnaryServerMethod<TRequest, TResponse> continuation)
@@ -49,7 +50,7 @@ internal sealed class CallInterceptor(Gate gate, Readiness readiness, ILogger<Ca
     {
         if (!Calls(context, "grpc.health.v1.Health"))
         {
-            gate.Admit(context);
+            authenticator.Authenticate(context);
         }
 
         using var transfer = Calls(context, FileService.Descriptor.FullName) ? readiness.Transfer() : null;

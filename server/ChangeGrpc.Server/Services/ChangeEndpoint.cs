@@ -6,7 +6,8 @@ using Grpc.Core;
 
 namespace ChangeGrpc.Server.Services;
 
-internal sealed class ChangeEndpoint(JobIntake intake, IJobBoard board, JobFollower follower, Readiness readiness)
+internal sealed class ChangeEndpoint(
+    JobIntake intake, IJobScheduler scheduler, EventStreamer streamer, Readiness readiness)
     : ChangeService.ChangeServiceBase
 {
     public override Task Detect(
@@ -70,7 +71,7 @@ internal sealed class ChangeEndpoint(JobIntake intake, IJobBoard board, JobFollo
     {
         string id = readiness.IsDraining
             ? throw Readiness.Stopping()
-            : await board.SubmitAsync(intake.Describe(Gate.UserOf(context), request));
-        await follower.FollowAsync(id, 0, stream, response => (TResponse)response, context);
+            : await scheduler.SubmitAsync(intake.Describe(Authenticator.UserOf(context), request));
+        await streamer.StreamAsync(id, 0, stream, response => (TResponse)response, context);
     }
 }

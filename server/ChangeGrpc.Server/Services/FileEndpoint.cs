@@ -10,7 +10,7 @@ using Grpc.Core;
 
 namespace ChangeGrpc.Server.Services;
 
-internal sealed class FileEndpoint(FileStore store, IJobBoard board, ServerSettings settings)
+internal sealed class FileEndpoint(FileStore store, IJobScheduler scheduler, ServerSettings settings)
     : FileService.FileServiceBase
 {
     private const int ChunkSize = 1 << 20;
@@ -57,7 +57,7 @@ internal sealed class FileEndpoint(FileStore store, IJobBoard board, ServerSetti
         }
     }
 
-    private UserFiles FilesOf(ServerCallContext context) => store.Of(Gate.UserOf(context));
+    private UserFiles FilesOf(ServerCallContext context) => store.Of(Authenticator.UserOf(context));
 
     private async Task<FileState> AppendAsync(FileChunk? chunk, ServerCallContext context)
     {
@@ -79,7 +79,7 @@ internal sealed class FileEndpoint(FileStore store, IJobBoard board, ServerSetti
         long missing = chunk.Size - files.Stat(chunk.Sha256).CommittedSize;
         if (missing > 0 && files.Used + missing > settings.Quota)
         {
-            await board.MakeRoomAsync(Gate.UserOf(context), missing);
+            await scheduler.MakeRoomAsync(Authenticator.UserOf(context), missing);
         }
 
         Telemetry.Uploaded.Add(chunk.Data.Length);

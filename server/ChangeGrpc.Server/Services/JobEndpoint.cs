@@ -6,11 +6,11 @@ using Grpc.Core;
 
 namespace ChangeGrpc.Server.Services;
 
-internal sealed class JobEndpoint(IJobBoard board, JobFollower follower) : JobService.JobServiceBase
+internal sealed class JobEndpoint(IJobScheduler scheduler, EventStreamer streamer) : JobService.JobServiceBase
 {
     public override Task WatchJob(
         WatchJobRequest request, IServerStreamWriter<WatchJobResponse> responseStream, ServerCallContext context) =>
-        follower.FollowAsync(
+        streamer.StreamAsync(
             request.JobId,
             request.AfterSequence,
             responseStream,
@@ -19,19 +19,19 @@ internal sealed class JobEndpoint(IJobBoard board, JobFollower follower) : JobSe
 
     public override async Task<CancelJobResponse> CancelJob(CancelJobRequest request, ServerCallContext context)
     {
-        await board.CancelAsync(Gate.UserOf(context), request.JobId);
+        await scheduler.CancelAsync(Authenticator.UserOf(context), request.JobId);
         return new CancelJobResponse();
     }
 
     public override async Task<GetJobResponse> GetJob(GetJobRequest request, ServerCallContext context) =>
-        new() { Job = await board.GetAsync(Gate.UserOf(context), request.JobId) };
+        new() { Job = await scheduler.GetAsync(Authenticator.UserOf(context), request.JobId) };
 
     public override Task<ListJobsResponse> ListJobs(ListJobsRequest request, ServerCallContext context) =>
-        board.ListAsync(Gate.UserOf(context), request.Limit);
+        scheduler.ListAsync(Authenticator.UserOf(context), request.Limit);
 
     public override async Task<DeleteJobResponse> DeleteJob(DeleteJobRequest request, ServerCallContext context)
     {
-        await board.DeleteAsync(Gate.UserOf(context), request.JobId);
+        await scheduler.DeleteAsync(Authenticator.UserOf(context), request.JobId);
         return new DeleteJobResponse();
     }
 }

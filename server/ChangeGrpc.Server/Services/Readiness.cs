@@ -11,7 +11,7 @@ internal sealed class Readiness(DataFolder folder) : IHealthCheck, IDisposable
     private const long LeastFreeBytes = 100_000_000;
 
     /// <summary>Long enough for a client to ask for its next file.</summary>
-    private static readonly TimeSpan Lull = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan QuietPeriod = TimeSpan.FromSeconds(2);
 
     private readonly CancellationTokenSource closing = new();
     private int transfers;
@@ -43,11 +43,11 @@ internal sealed class Readiness(DataFolder folder) : IHealthCheck, IDisposable
     /// <summary>Notes that a client may be about to ask for a file.</summary>
     public void ExpectTransfer() => lastBusy = Stopwatch.GetTimestamp();
 
-    public async Task WaitForLullAsync(CancellationToken limit)
+    public async Task WaitForTransfersAsync(CancellationToken limit)
     {
-        while (!limit.IsCancellationRequested && (transfers > 0 || Stopwatch.GetElapsedTime(lastBusy) < Lull))
+        while (!limit.IsCancellationRequested && (transfers > 0 || Stopwatch.GetElapsedTime(lastBusy) < QuietPeriod))
         {
-            await Task.Delay(Lull / 20, CancellationToken.None);
+            await Task.Delay(QuietPeriod / 20, CancellationToken.None);
         }
     }
 

@@ -2,10 +2,10 @@ using Microsoft.AspNetCore.Builder;
 
 namespace ChangeGrpc.Server.Settings;
 
-/// <summary>Takes the place of a lone server's own job board: the way that a cluster plugs in.</summary>
+/// <summary>Takes the place of a lone server's own job scheduler: the way that a cluster plugs in.</summary>
 public interface ICluster
 {
-    /// <summary>Registers the board that the services are to use, and whatever that needs.</summary>
+    /// <summary>Registers the scheduler that the services are to use, and whatever that needs.</summary>
     void Configure(WebApplicationBuilder builder);
 
     /// <summary>Is called before the server takes calls.</summary>

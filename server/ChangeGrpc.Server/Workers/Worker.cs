@@ -13,7 +13,7 @@ namespace ChangeGrpc.Server.Workers;
 /// </summary>
 internal sealed class Worker : IDisposable
 {
-    private static readonly TimeSpan Glance = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan InspectionInterval = TimeSpan.FromSeconds(1);
 
     private readonly ServerSettings settings;
     private readonly ILogger log;
@@ -63,7 +63,7 @@ internal sealed class Worker : IDisposable
     {
         while (true)
         {
-            if (Stopwatch.GetElapsedTime(inspectedAt) >= Glance)
+            if (Stopwatch.GetElapsedTime(inspectedAt) >= InspectionInterval)
             {
                 inspectedAt = Stopwatch.GetTimestamp();
                 Inspect();
@@ -94,7 +94,7 @@ internal sealed class Worker : IDisposable
         using (process)
         {
             process?.Kill();
-            process?.WaitForExit(Glance);
+            process?.WaitForExit(InspectionInterval);
         }
 
         if (OwnsFolder)
@@ -106,7 +106,7 @@ internal sealed class Worker : IDisposable
     private async Task<Report> AwaitReportAsync(CancellationToken stop)
     {
         using var timeout = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        timeout.CancelAfter(Glance);
+        timeout.CancelAfter(InspectionInterval);
         return await pipe.Incoming.ReadAsync(timeout.Token);
     }
 

@@ -4,7 +4,7 @@ using Grpc.Core;
 namespace ChangeGrpc.Server.Services;
 
 /// <summary>Reads and writes that give up on a client that has stalled.</summary>
-internal static class Patience
+internal static class StreamTimeouts
 {
     public static async Task<bool> MoveNextAsync<T>(
         this IAsyncStreamReader<T> stream, TimeSpan limit, CancellationToken call)
@@ -25,8 +25,8 @@ internal static class Patience
     public static async Task WriteAsync<T>(
         this IServerStreamWriter<T> stream, T message, TimeSpan limit, CancellationToken call)
     {
-        using var patience = CancellationTokenSource.CreateLinkedTokenSource(call);
-        patience.CancelAfter(limit);
-        await stream.WriteAsync(message, patience.Token);
+        using var timeout = CancellationTokenSource.CreateLinkedTokenSource(call);
+        timeout.CancelAfter(limit);
+        await stream.WriteAsync(message, timeout.Token);
     }
 }

@@ -12,7 +12,7 @@ namespace ChangeGrpc.Server.Jobs;
 
 /// <summary>Takes jobs from acceptance to their end. No caller hears of either before it is lasting.</summary>
 /// <remarks>One lock guards every job, so events are neither written nor read under it.</remarks>
-internal sealed class JobBoard : IJobBoard, IAsyncDisposable
+internal sealed class JobScheduler : IJobScheduler, IAsyncDisposable
 {
     private readonly Lock guard = new();
     private readonly ServerSettings settings;
@@ -21,7 +21,7 @@ internal sealed class JobBoard : IJobBoard, IAsyncDisposable
     private readonly ILogger log;
     private readonly EventLogs logs;
     private readonly JobOutbox outbox;
-    private readonly JobLedger ledger;
+    private readonly JobCatalog catalog;
     private readonly JobQueue queue;
     private readonly Timer expiry;
     private readonly Dictionary<string, Job> unfinished = [];
@@ -30,25 +30,25 @@ internal sealed class JobBoard : IJobBoard, IAsyncDisposable
     private bool isDraining;
 
     /// <summary>Goes on with the jobs that the store has as unfinished.</summary>
-    public JobBoard(
+    public JobScheduler(
         ServerSettings settings,
         IJobStore store,
         DataFolder folder,
         FileStore files,
         EventLogs logs,
         JobRunner runner,
-        ILogger<JobBoard> log)
+        ILogger<JobScheduler> log)
     {
         (this.settings, this.files, this.logs, this.runner, this.log) = (settings, files, logs, runner, log);
         EventMigration.Run(store, logs);
         outbox = new JobOutbox(store, folder, log);
-        ledger = new JobLedger(
+        catalog = new JobCatalog(
             store, outbox, logs, files, settings, () => unfinished.Values.SelectMany(job => job.Outputs));
         queue = new JobQueue(settings);
         runner.Prepare();
         lock (guard)
         {
-            ledger.Unfinished.ToList().ForEach(record => Enqueue(new Job(record)));
+            catalog.Unfinished.ToList().ForEach(record => Enqueue(new Job(record)));
         }
 
         var interval = TimeSpan.FromMinutes(Math.Min(10, settings.Keep.TotalMinutes / 2));
@@ -57,7 +57,7 @@ internal sealed class JobBoard : IJobBoard, IAsyncDisposable
 
     public Task<string> SubmitAsync(JobRecord job) => Locked(() =>
     {
-        var own = ledger.Of(job.User).ToList();
+        var own = catalog.Of(job.User).ToList();
         if (own.Find(other => other.Info.JobId == job.Info.JobId || SameName(other, job)) is { } named)
         {
             return named.Request == job.Request && named.Info.Operation == job.Info.Operation
@@ -78,8 +78,8 @@ internal sealed class JobBoard : IJobBoard, IAsyncDisposable
                 StatusCode.ResourceExhausted, $"You have {settings.QueueLength} jobs waiting, the most allowed.");
         }
 
-        ledger.MakeRoom(job.User, 0);
-        ledger.Add(job);
+        catalog.MakeRoom(job.User, 0);
+        catalog.Add(job);
         Enqueue(new Job(job));
         return job.Info.JobId;
     });
@@ -87,7 +87,7 @@ internal sealed class JobBoard : IJobBoard, IAsyncDisposable
     public async Task<EventPage> ReadAsync(string user, string id, ulong after, CancellationToken cancellation)
     {
         (JobEvents Events, Task Changed) Watch() =>
-            ledger.Find(user, id) is { Info.Ended: not null } ended
+            catalog.Find(user, id) is { Info.Ended: not null } ended
                 ? (JobEvents.Of(ended), Task.CompletedTask)
                 : unfinished[id].Watch();
 
@@ -108,16 +108,16 @@ internal sealed class JobBoard : IJobBoard, IAsyncDisposable
         }
     }
 
-    public Task<JobInfo> GetAsync(string user, string id) => Locked(() => Describe(ledger.Find(user, id)));
+    public Task<JobInfo> GetAsync(string user, string id) => Locked(() => Describe(catalog.Find(user, id)));
 
     public Task<ListJobsResponse> ListAsync(string user, uint limit) => Locked(() => new ListJobsResponse
     {
-        Jobs = { ledger.Of(user).Take(limit is 0 or > int.MaxValue ? int.MaxValue : (int)limit).Select(Describe) },
+        Jobs = { catalog.Of(user).Take(limit is 0 or > int.MaxValue ? int.MaxValue : (int)limit).Select(Describe) },
     });
 
     public Task CancelAsync(string user, string id) => Locked(() =>
     {
-        if (unfinished.TryGetValue(ledger.Find(user, id).Info.JobId, out var job))
+        if (unfinished.TryGetValue(catalog.Find(user, id).Info.JobId, out var job))
         {
             job.Cancel();
             if (!queue.IsRunning(job))
@@ -128,11 +128,11 @@ internal sealed class JobBoard : IJobBoard, IAsyncDisposable
     });
 
     public Task DeleteAsync(string user, string id) => Locked(() =>
-        ledger.Delete(ledger.Find(user, id) is { Info.Ended: not null } ended
+        catalog.Delete(catalog.Find(user, id) is { Info.Ended: not null } ended
             ? ended
             : throw Statuses.Error(StatusCode.FailedPrecondition, "The job has not ended. Cancel it first.")));
 
-    public Task MakeRoomAsync(string user, long bytes) => Locked(() => ledger.MakeRoom(user, bytes));
+    public Task MakeRoomAsync(string user, long bytes) => Locked(() => catalog.MakeRoom(user, bytes));
 
     public async Task<bool> DrainAsync(CancellationToken limit)
     {
@@ -169,7 +169,7 @@ internal sealed class JobBoard : IJobBoard, IAsyncDisposable
         }
         catch (FileNotFoundException)
         {
-            throw JobLedger.NotFound();
+            throw JobCatalog.NotFound();
         }
     }
 
@@ -180,7 +180,7 @@ internal sealed class JobBoard : IJobBoard, IAsyncDisposable
         (info.State, info.Ended, info.Message, info.Reused) =
             (JobState.Done, info.Accepted, identical.Info.Message, true);
         info.Files.AddRange(identical.Info.Files);
-        ledger.Add(record);
+        catalog.Add(record);
     }
 
     private JobInfo Describe(JobRecord record) =>
@@ -255,7 +255,7 @@ internal sealed class JobBoard : IJobBoard, IAsyncDisposable
     private void End(Job job, JobRecord record)
     {
         var info = record.Info;
-        ledger.End(record);
+        catalog.End(record);
         log.JobEnded(job.Id, info.Operation, record.User, info.State);
         Telemetry.JobTime.Record(
             (info.Ended - info.Accepted).ToTimeSpan().TotalSeconds,
@@ -268,9 +268,9 @@ internal sealed class JobBoard : IJobBoard, IAsyncDisposable
         Dispatch();
     }
 
-    private void Expire() => Try(() => Locked(ledger.Expire));
+    private void Expire() => Try(() => Locked(catalog.Expire));
 
-    /// <summary>For what must not stop the board if it fails, as it may on a full disk.</summary>
+    /// <summary>For what must not stop the scheduler if it fails, as it may on a full disk.</summary>
     private void Try(Action action)
     {
         try

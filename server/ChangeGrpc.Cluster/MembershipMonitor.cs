@@ -4,11 +4,13 @@ using Microsoft.Extensions.Hosting;
 namespace ChangeGrpc.Cluster;
 
 /// <summary>
-/// Whenever a silo comes or goes, sees that the board is up and that its jobs use the silos that there are.
+/// Whenever a silo comes or goes, sees that the scheduler is up and that its jobs use the silos that there are.
 /// </summary>
-internal sealed class MembershipWatch(
-    IClusterMembershipService membership, ClusterBoard board, TileCrew crew, IHostApplicationLifetime lifetime)
-    : BackgroundService
+internal sealed class MembershipMonitor(
+    IClusterMembershipService membership,
+    ClusterScheduler scheduler,
+    TileDispatcher dispatcher,
+    IHostApplicationLifetime lifetime) : BackgroundService
 {
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
@@ -18,8 +20,8 @@ internal sealed class MembershipWatch(
         {
             try
             {
-                await board.WakeAsync(stoppingToken);
-                await (board.Hosted is null ? Task.CompletedTask : crew.CountLanesAsync());
+                await scheduler.ActivateAsync(stoppingToken);
+                await (scheduler.Hosted is null ? Task.CompletedTask : dispatcher.CountSlotsAsync());
             }
             catch (RpcException)
             {

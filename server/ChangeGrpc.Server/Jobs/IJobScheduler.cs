@@ -3,7 +3,7 @@ using ChangeGrpc.V1;
 namespace ChangeGrpc.Server.Jobs;
 
 /// <summary>The jobs of a server or of a cluster. A job of another user is as unknown as one that never was.</summary>
-internal interface IJobBoard
+internal interface IJobScheduler
 {
     /// <summary>Stores a job and gives its id, or that of the one that has its request id already.</summary>
     Task<string> SubmitAsync(JobRecord job);

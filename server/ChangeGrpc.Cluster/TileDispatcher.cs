@@ -7,23 +7,23 @@ namespace ChangeGrpc.Cluster;
 
 /// <summary>Spreads tiles over the silos that Orleans has as active.</summary>
 /// <remarks>
-/// Each silo has a few lanes, and a tile takes the first that is free. A faster silo frees its lanes sooner, and so
+/// Each silo has a few slots, and a tile takes the first that is free. A faster silo frees its slots sooner, and so
 /// gets more tiles, with nothing measured or planned.
 /// </remarks>
-internal sealed class TileCrew(IGrainFactory grains, IClusterMembershipService membership) : ITileCrew
+internal sealed class TileDispatcher(IGrainFactory grains, IClusterMembershipService membership) : ITileDispatcher
 {
-    /// <summary>How long a lane rests after a failed call, while Orleans finds out whether its silo is dead.</summary>
-    private static readonly TimeSpan Rest = TimeSpan.FromSeconds(2);
+    /// <summary>How long a slot stays unused after a failed call, while Orleans probes its silo.</summary>
+    private static readonly TimeSpan RetryDelay = TimeSpan.FromSeconds(2);
 
     private readonly Channel<SiloAddress> free = Channel.CreateUnbounded<SiloAddress>();
-    private readonly ConcurrentDictionary<SiloAddress, int> lanes = [];
+    private readonly ConcurrentDictionary<SiloAddress, int> slots = [];
 
     /// <summary>Also takes on the silos that are new.</summary>
-    public async Task<int> CountLanesAsync()
+    public async Task<int> CountSlotsAsync()
     {
         var active = membership.CurrentSnapshot.Members.Keys.Where(IsActive).ToList();
-        await Task.WhenAll(active.Except(lanes.Keys).Select(EnlistAsync));
-        return Math.Max(1, active.Sum(lanes.GetValueOrDefault));
+        await Task.WhenAll(active.Except(slots.Keys).Select(AddSiloAsync));
+        return Math.Max(1, active.Sum(slots.GetValueOrDefault));
     }
 
     public async Task<TileResult> RunAsync(TileOrder order, CancellationToken cancellation)
@@ -33,37 +33,37 @@ internal sealed class TileCrew(IGrainFactory grains, IClusterMembershipService m
             var silo = await free.Reader.ReadAsync(cancellation);
             if (!IsActive(silo))
             {
-                lanes.TryRemove(silo, out _);
+                slots.TryRemove(silo, out _);
                 continue;
             }
 
-            var rest = TimeSpan.Zero;
+            var delay = TimeSpan.Zero;
             try
             {
                 return TileResult.Parser.ParseFrom(await On(silo).RunAsync(order.ToByteArray()));
             }
-            catch (Exception failure) when (ClusterBoard.IsOutage(failure))
+            catch (Exception failure) when (ClusterScheduler.IsOutage(failure))
             {
-                rest = Rest;
+                delay = RetryDelay;
             }
             finally
             {
-                _ = FreeAsync(silo, rest);
+                _ = FreeAsync(silo, delay);
             }
         }
     }
 
-    private async Task EnlistAsync(SiloAddress silo)
+    private async Task AddSiloAsync(SiloAddress silo)
     {
         try
         {
-            int count = await On(silo).CountLanesAsync();
-            for (int lane = lanes.TryAdd(silo, count) ? 0 : count; lane < count; lane++)
+            int count = await On(silo).CountSlotsAsync();
+            for (int slot = slots.TryAdd(silo, count) ? 0 : count; slot < count; slot++)
             {
                 free.Writer.TryWrite(silo);
             }
         }
-        catch (Exception failure) when (ClusterBoard.IsOutage(failure))
+        catch (Exception failure) when (ClusterScheduler.IsOutage(failure))
         {
             // It is asked again at the next job, or the next change of membership.
         }

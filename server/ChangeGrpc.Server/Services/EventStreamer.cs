@@ -10,10 +10,10 @@ using Grpc.Core;
 namespace ChangeGrpc.Server.Services;
 
 /// <summary>Streams a job's events to a caller, with heartbeats in long silences, and ends as the job did.</summary>
-internal sealed class JobFollower(IJobBoard board, ServerSettings settings, Readiness readiness)
+internal sealed class EventStreamer(IJobScheduler scheduler, ServerSettings settings, Readiness readiness)
 {
     /// <param name="wrap">Makes a message of the stream from the operation's response.</param>
-    public async Task FollowAsync<T>(
+    public async Task StreamAsync<T>(
         string id, ulong after, IServerStreamWriter<T> stream, Func<IMessage, T> wrap, ServerCallContext context)
     {
         var call = context.CancellationToken;
@@ -22,7 +22,7 @@ internal sealed class JobFollower(IJobBoard board, ServerSettings settings, Read
         do
         {
             waiting.Token.ThrowIfCancellationRequested();
-            page = await board.ReadAsync(Gate.UserOf(context), id, after, waiting.Token);
+            page = await scheduler.ReadAsync(Authenticator.UserOf(context), id, after, waiting.Token);
             var operation = OperationDeclaration.Named(page.Operation);
             foreach (var response in page.Responses.Select(operation.Method.OutputType.Parser.ParseFrom))
             {

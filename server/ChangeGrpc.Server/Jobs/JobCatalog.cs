@@ -11,7 +11,7 @@ namespace ChangeGrpc.Server.Jobs;
 /// </summary>
 /// <remarks>The inputs of a job that has not ended, and the outputs of any job, are never removed.</remarks>
 /// <param name="arriving">The outputs that running jobs are moving into the store.</param>
-internal sealed class JobLedger(
+internal sealed class JobCatalog(
     IJobStore store,
     JobOutbox outbox,
     EventLogs logs,
@@ -75,7 +75,7 @@ internal sealed class JobLedger(
         foreach (string user in files.Users)
         {
             Of(user).Skip(MostJobsOfUser).Where(job => job.Info.Ended is not null).ToList().ForEach(Forget);
-            Shed(user, DateTime.UtcNow - settings.Keep, isEnough: () => false);
+            Evict(user, DateTime.UtcNow - settings.Keep, isEnough: () => false);
         }
 
         // A crash between the deletions of a job and of its log leaves the log.
@@ -94,7 +94,7 @@ internal sealed class JobLedger(
 
         if (bytes <= settings.Quota)
         {
-            Shed(user, DateTime.UtcNow - settings.Grace, Fits);
+            Evict(user, DateTime.UtcNow - settings.Grace, Fits);
         }
 
         if (!Fits())
@@ -108,7 +108,7 @@ internal sealed class JobLedger(
     }
 
     /// <summary>Removes a user's loose files and then jobs, from the oldest, if they are older than a time.</summary>
-    private void Shed(string user, DateTime before, Func<bool> isEnough)
+    private void Evict(string user, DateTime before, Func<bool> isEnough)
     {
         var mine = files.Of(user);
         void Drop(IEnumerable<FileInfo> candidates)

@@ -7,7 +7,7 @@ using Microsoft.Extensions.Logging;
 namespace ChangeGrpc.Server.Access;
 
 /// <summary>Tells who is calling, from a token sent as Bearer or as Basic.</summary>
-internal sealed class Gate(ServerSettings settings, ILogger<Gate> log)
+internal sealed class Authenticator(ServerSettings settings, ILogger<Authenticator> log)
 {
     /// <summary>Every caller of a server that has no tokens.</summary>
     public const string LocalUser = "local";
@@ -15,16 +15,16 @@ internal sealed class Gate(ServerSettings settings, ILogger<Gate> log)
     private readonly WatchedFiles<TokenFile>? tokens =
         settings.TokenFile is { } path ? new([path], () => TokenFile.Read(path), log) : null;
 
-    /// <summary>The user of a call that was admitted.</summary>
-    public static string UserOf(ServerCallContext context) => (string)context.UserState[typeof(Gate)];
+    /// <summary>The user of a call that was authenticated.</summary>
+    public static string UserOf(ServerCallContext context) => (string)context.UserState[typeof(Authenticator)];
 
     /// <exception cref="RpcException">The call has no valid token.</exception>
-    public void Admit(ServerCallContext context)
+    public void Authenticate(ServerCallContext context)
     {
         string? token = TokenIn(context.RequestHeaders.GetValue("authorization"));
         if ((tokens is null ? LocalUser : token is null ? null : tokens.Value.UserOf(token)) is { } user)
         {
-            context.UserState[typeof(Gate)] = user;
+            context.UserState[typeof(Authenticator)] = user;
             return;
         }
 
