@@ -16,8 +16,9 @@ from qgis.core import (
 
 from . import compat
 from .core.errors import InvalidInput
+from .core.gdal_calls import quietly
 from .core.link import Observer
-from .core.portable import bands_of, is_whole, open_raster, quietly, write_geotiff
+from .core.portable import bands_of, is_whole, open_raster, write_geotiff
 
 LARGEST_WEB_MAP = 4096
 """The most pixels a side that are drawn from a layer that has no resolution of its own."""

@@ -13,7 +13,7 @@ from osgeo import gdal
 from .core.errors import InvalidInput
 from .core.identity import InputFiles, with_side_cars
 from .core.link import Observer
-from .core.portable import attempt, quietly
+from .core.gdal_calls import attempt, quietly
 from .core.schema import Output
 from .core.swap import FolderSwap
 

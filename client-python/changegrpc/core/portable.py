@@ -1,55 +1,27 @@
 """Makes a file fit to upload, with GDAL's bindings: a server opens only formats that are whole in one file."""
 from __future__ import annotations
 
-import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from osgeo import gdal
 
 from .errors import InvalidInput
+from .gdal_calls import attempt, quietly
 from .link import Observer
+from .vectors import portable_vectors
 
 RASTER_DRIVERS = "GTiff", "PNG", "JPEG", "JP2OpenJPEG", "GPKG"
-VECTOR_DRIVERS = "GPKG", "GeoJSON", "FlatGeobuf"
 DEEPEST_NESTING = 16
 """Ends the search in VRTs that name each other by ever longer paths."""
 
 
-@contextlib.contextmanager
-def quietly() -> Iterator[None]:
-    """GDAL's settings for our own calls on this thread: no printing, and equal files from equal input."""
-    settings = {"GDAL_TIFF_INTERNAL_MASK": "YES", "OGR_CURRENT_DATE": "2000-01-01T00:00:00.000Z"}
-    gdal.PushErrorHandler("CPLQuietErrorHandler")
-    for key, value in settings.items():
-        gdal.SetThreadLocalConfigOption(key, value)
-    try:
-        yield
-    finally:
-        for key in settings:
-            gdal.SetThreadLocalConfigOption(key, None)
-        gdal.PopErrorHandler()
-
-
-def attempt(function: Any, *arguments: Any, **options: Any) -> Any:
-    """A call's dataset, or None if it failed, whether or not the program has switched GDAL's exceptions on."""
-    try:
-        return function(*arguments, **options)
-    except RuntimeError:
-        return None
-
-
 def portable(source: str, kinds: Sequence[str], scratch: Path, observer: Observer) -> Path:
     """The file itself if a server reads it as this machine does, or else a converted copy at `scratch`."""
+    if "vector" in kinds and (vectors := portable_vectors(source, scratch)):
+        return vectors
     with quietly():
-        vectors = attempt(gdal.OpenEx, source, gdal.OF_VECTOR) if "vector" in kinds else None
-        if vectors and vectors.GetLayerCount():
-            if vectors.GetDriver().ShortName in VECTOR_DRIVERS and Path(source).is_file():
-                return Path(source)
-            copy = scratch.with_suffix(".gpkg")
-            _written(attempt(gdal.VectorTranslate, str(copy), vectors, format="GPKG", geometryType="GEOMETRY"), source)
-            return copy
         raster = open_raster(source)
         return Path(source) if is_whole(raster) else write_geotiff(raster, scratch.with_suffix(".tif"), observer)
 
