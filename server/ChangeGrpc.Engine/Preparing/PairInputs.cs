@@ -40,7 +40,7 @@ internal static class PairInputs
             return source;
         }
 
-        var marks = LabelSource.Open(run.Locate(file), "", UnnamedFeatures.MarkChange, source, run).Codes;
+        var marks = LabelSource.Open(run.Locate(file), "", UnnamedFeatures.MarkGround, source, run).Codes;
         return source with { Masks = [.. source.Masks, new SourceMask(marks, reason)] };
     }
 }

@@ -1,5 +1,4 @@
 using ChangeGrpc.Engine.Preparing;
-using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Engine.Running.Tiles;
 using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Radiometry;

@@ -3,7 +3,6 @@ using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Reading.Images;
 using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Gdal;
-using ChangeGrpc.V1;
 
 namespace ChangeGrpc.Engine.Reading.Labels;
 

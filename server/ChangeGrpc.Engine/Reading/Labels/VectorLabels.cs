@@ -19,7 +19,7 @@ internal sealed class VectorLabels(DataFile file, RasterGrid grid, Run run)
     public LabelSource Burn(VectorDataset vectors, string classField, UnnamedFeatures unnamed)
     {
         var layer = FirstLayer(vectors);
-        var marks = classField.Length == 0 && unnamed == UnnamedFeatures.MarkChange
+        var marks = classField.Length == 0 && unnamed != UnnamedFeatures.HaveClasses
             ? Read(vectors, layer, null)
             : null;
         return marks is not null && !ArePoints(marks)

@@ -1,5 +1,3 @@
-using ChangeGrpc.V1;
-
 namespace ChangeGrpc.Engine.Writing.Layers;
 
 /// <summary>The colours that layers and reports share.</summary>
