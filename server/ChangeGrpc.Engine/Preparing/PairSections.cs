@@ -2,7 +2,6 @@ using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Engine.Writing.Reports;
 using ChangeGrpc.Imaging.Radiometry;
-using ChangeGrpc.V1;
 
 namespace ChangeGrpc.Engine.Preparing;
 
@@ -46,27 +45,7 @@ internal static class PairSections
                 string.Join(", ", pair.BandNames) + (isTrueColor || pair.BandNames.Count < 3
                     ? ""
                     : "; pictures show the first three, which may not be true colour")),
-            ("Registration", InWords(pair.Registration)),
+            ("Registration", RegistrationWords.Of(pair.Registration)),
             ("Brightness", brightness));
-    }
-
-    public static string InWords(Registration? found)
-    {
-        if (found is null)
-        {
-            return "not measured";
-        }
-
-        string lay =
-            $"the later image lay {Math.Abs(found.X):0.00} px {(found.X < 0 ? "left" : "right")} and "
-            + $"{Math.Abs(found.Y):0.00} px {(found.Y < 0 ? "up" : "down")}";
-        string done = found.Model switch
-        {
-            "none" => "was left so",
-            "shift" => "was shifted back",
-            "affine" => "was corrected by an affine fit",
-            _ => "was corrected by a smooth local field",
-        };
-        return $"{lay}, and {done}; residual {found.Residual:0.00} px in {Words.Count(found.Windows, "window")}";
     }
 }

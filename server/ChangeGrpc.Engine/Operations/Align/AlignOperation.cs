@@ -25,7 +25,7 @@ internal static class AlignOperation
         var summary = new AlignSummary
         {
             Headline = survey.Pair.Registration is { } found
-                ? $"Both images are on one grid; {PairSections.InWords(found)}."
+                ? $"Both images are on one grid; {RegistrationWords.Of(found)}."
                 : "Both images are on one grid; their registration was not measured.",
             Grid = ground.Describe(),
             Prepared = survey.Describe(),

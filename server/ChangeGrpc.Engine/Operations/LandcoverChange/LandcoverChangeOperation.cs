@@ -57,7 +57,7 @@ internal static class LandcoverChangeOperation
                 map.Ground,
                 ("Before", before.File.Name),
                 ("After", after.File.Name),
-                ("Registration", PairSections.InWords(registration))));
+                ("Registration", RegistrationWords.Of(registration))));
         return new LandcoverChangeSummary
         {
             Headline = map.Headline,
