@@ -48,6 +48,7 @@ def write_training(path):
 
 def render(paths, extent):
     layers = [QgsVectorLayer(path) if path.endswith(".gpkg") else QgsRasterLayer(path) for path in paths]
+    assert all(layer.isValid() for layer in layers), paths
     settings = QgsMapSettings()
     settings.setLayers(layers)
     settings.setOutputSize(QSize(2 * SIDE, 2 * SIDE))
