@@ -5,6 +5,7 @@ An export is made on the main thread, where it takes all that it needs from its 
 from __future__ import annotations
 
 import math
+import os
 from pathlib import Path
 from typing import Any, Optional
 
@@ -18,7 +19,8 @@ from . import compat
 from .core.errors import InvalidInput
 from .core.gdal_calls import quietly
 from .core.link import Observer
-from .core.portable import bands_of, is_whole, open_raster, write_geotiff
+from .core.portable import bands_of, is_whole, open_raster, portable, write_geotiff
+from .core.vectors import SHEETS, TEXT_TABLES
 
 LARGEST_WEB_MAP = 4096
 """The most pixels a side that are drawn from a layer that has no resolution of its own."""
@@ -142,6 +144,22 @@ class ProviderExport:
         return path
 
 
+class VectorFileExport:
+    """A whole file of which QGIS would read only one folder, layer or sheet, or a table as mere text."""
+
+    SUFFIXES = ".zip", ".kml", ".kmz", *SHEETS, *TEXT_TABLES
+
+    def __init__(self, path: str) -> None:
+        self.name, self._path = Path(path).name, path
+
+    @classmethod
+    def takes(cls, source: object) -> bool:
+        return isinstance(source, str) and source.lower().endswith(cls.SUFFIXES) and os.path.isfile(source)
+
+    def write(self, scratch: Path, observer: Observer) -> Path:
+        return portable(self._path, ("vector", "raster"), scratch, observer)
+
+
 class VectorExport:
     """The features of a layer as QGIS has them: filtered, edited, and in the CRS that is set there."""
 
@@ -152,14 +170,25 @@ class VectorExport:
         if selected_only:
             self._request.setFilterFids(layer.selectedFeatureIds())
 
+        # A server finds the places in the columns of a table that has no geometry.
+        self._geometry = compat.ANY_GEOMETRY if layer.isSpatial() else layer.wkbType()
+
+        # The source of a layer that is one part of a file, or is filtered, says so after the path.
+        source, provider = layer.source().removeprefix("/vsizip/"), layer.dataProvider()
+        is_as_stored = (not selected_only and not layer.isModified() and layer.crs() == provider.crs()
+                        and layer.fields().names() == provider.fields().names())
+        self._file = VectorFileExport(source) if is_as_stored and VectorFileExport.takes(source) else None
+
     def write(self, scratch: Path, observer: Observer) -> Path:
+        if self._file:
+            return self._file.write(scratch, observer)
         path, options = scratch.with_suffix(".gpkg"), QgsVectorFileWriter.SaveVectorOptions()
 
         # A field of the layer's own may be called fid, and need not be unique.
         options.driverName, options.layerName, options.layerOptions = "GPKG", "features", ["FID=changegrpc_fid"]
         with quietly():
             writer = QgsVectorFileWriter.create(
-                str(path), self._fields, compat.ANY_GEOMETRY, self._crs, self._transforms, options)
+                str(path), self._fields, self._geometry, self._crs, self._transforms, options)
             for feature in self._features.getFeatures(self._request):
                 observer.check()
                 if not writer.addFeature(feature):

@@ -69,16 +69,6 @@ public static unsafe class Conversions
         }
     }
 
-    /// <summary>ogr2ogr.</summary>
-    public static void Translate(VectorDataset source, string path, IEnumerable<string> arguments)
-    {
-        nint options = GdalException.NotNull(GDALVectorTranslateOptionsNew([.. arguments, null], 0));
-        using var result = GDALVectorTranslate(path, 0, 1, source.Handle.DangerousGetHandle(), options, 0);
-        GDALVectorTranslateOptionsFree(options);
-        GC.KeepAlive(source);
-        result.OrThrow().Finish();
-    }
-
     private static void Warp(
         DatasetHandle source, GeoTiff target, IEnumerable<string> arguments, Action<double> progress)
     {

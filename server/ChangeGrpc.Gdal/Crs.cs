@@ -22,6 +22,10 @@ public sealed class Crs : IDisposable
 
     public double MetresPerUnit => OSRGetLinearUnits(Handle, 0);
 
+    /// <summary>The longitude of once round the globe, such as 360; null unless the coordinates are angles.</summary>
+    public double? FullTurn =>
+        OSRIsGeographic(Handle) != 0 ? Math.Round(Math.Tau / OSRGetAngularUnits(Handle, 0), 9) : null;
+
     internal CrsHandle Handle { get; }
 
     /// <param name="definition">

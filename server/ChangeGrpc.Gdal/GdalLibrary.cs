@@ -26,6 +26,12 @@ public static class GdalLibrary
         ("GDAL_TIFF_OVR_BLOCKSIZE", "256"),
         // A GeoPackage would otherwise hold the time of writing, and equal results would be different files.
         ("OGR_CURRENT_DATE", "2000-01-01T00:00:00.000Z"),
+        // The frame of a picture in a KML file would otherwise be a polygon.
+        ("LIBKML_READ_GROUND_OVERLAY", "NO"),
+        // A sheet comes as its bare cells, since its header may stand under a title.
+        ("OGR_XLSX_HEADERS", "DISABLE"), ("OGR_XLSX_FIELD_TYPES", "STRING"),
+        ("OGR_XLS_HEADERS", "DISABLE"), ("OGR_XLS_FIELD_TYPES", "STRING"),
+        ("OGR_ODS_HEADERS", "DISABLE"), ("OGR_ODS_FIELD_TYPES", "STRING"),
     ];
 
     /// <summary>The drivers that a restricted GDAL no longer finds by name, but that we may create with.</summary>

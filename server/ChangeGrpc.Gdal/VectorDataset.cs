@@ -11,79 +11,110 @@ public sealed unsafe class VectorDataset : IDisposable
 {
     internal const int NoGeometry = 100;
 
-    private VectorDataset(DatasetHandle handle) => Handle = handle;
+    private readonly DatasetHandle handle;
 
-    /// <summary>The layers that have geometry.</summary>
-    public IReadOnlyList<LayerInfo> Layers =>
-    [
-        .. Enumerable.Range(0, GDALDatasetGetLayerCount(Handle))
-            .Select(index => (Index: index, Handle: GDALDatasetGetLayer(Handle, index)))
-            .Where(layer => OGR_L_GetGeomType(layer.Handle) != NoGeometry)
-            .Select(
-                layer => new LayerInfo(layer.Index, Text((byte*)OGR_L_GetName(layer.Handle)), Fields(layer.Handle))),
-    ];
-
-    internal DatasetHandle Handle { get; }
-
-    /// <summary>Opens a file that holds a layer with geometry; null for any other.</summary>
-    public static VectorDataset? TryOpen(DataFile file)
+    private VectorDataset(DatasetHandle handle)
     {
-        try
-        {
-            var dataset = new VectorDataset(file.Open(OpenFlags.Vector));
-            if (dataset.Layers.Count > 0)
-            {
-                return dataset;
-            }
-
-            dataset.Dispose();
-            return null;
-        }
-        catch (GdalException)
-        {
-            return null;
-        }
+        this.handle = handle;
+        IsKml = Text((byte*)RasterApi.GDALGetDescription(RasterApi.GDALGetDatasetDriver(handle))) is "LIBKML" or "KML";
+        Layers = [.. Enumerable.Range(0, GDALDatasetGetLayerCount(handle)).Select(Describe)];
     }
 
-    /// <summary>Every feature of a layer.</summary>
-    /// <param name="field">The place of the field to read, if any.</param>
-    /// <param name="crs">
-    /// WKT of the wanted coordinates. If it or the layer's own is unknown, they stay as they are.
-    /// </param>
-    public List<VectorFeature> Read(LayerInfo layer, int? field, string? crs)
-    {
-        nint handle = GDALDatasetGetLayer(Handle, layer.Index);
-        string? own = Crs.ToWkt(OGR_L_GetSpatialRef(handle));
+    public IReadOnlyList<LayerInfo> Layers { get; }
 
+    /// <summary>Whether its layers are the folders of a KML file.</summary>
+    public bool IsKml { get; }
+
+    public static VectorDataset Open(DataFile file) => new(file.Open(OpenFlags.Vector));
+
+    /// <summary>Opens a file in a local ZIP archive, with one of some drivers.</summary>
+    public static VectorDataset OpenZipped(string archive, string entry, IEnumerable<string> drivers)
+    {
+        GdalLibrary.EnsureLoaded();
+        Cpl.CPLErrorReset();
+        string path = $"{Within(archive)}/{entry}";
+        return new(
+            RasterApi.GDALOpenEx(path, OpenFlags.Vector | OpenFlags.VerboseError, [.. drivers, null], null, null)
+                .OrThrow());
+    }
+
+    /// <summary>The entries of a local ZIP archive, as GDAL spells them.</summary>
+    public static List<string> ListZipped(string archive)
+    {
+        GdalLibrary.EnsureLoaded();
+        return Cpl.TakeStrings(VSIReadDirRecursive(Within(archive)));
+    }
+
+    /// <summary>The WKT of a layer's coordinate system; null if it is unknown.</summary>
+    public string? CrsOf(LayerInfo layer) =>
         // A GeoPackage has to name a system, so it has two that stand for none.
-        using var source = own is null || own.Contains("Undefined", StringComparison.OrdinalIgnoreCase)
-            ? null
-            : Crs.Parse(own);
-        using var target = crs is null ? null : Crs.Parse(crs);
-        nint transformation = source is null || target is null || source.IsSameAs(target)
-            ? 0
-            : GdalException.NotNull(CrsApi.OCTNewCoordinateTransformation(source.Handle, target.Handle));
-        try
-        {
-            List<VectorFeature> features = [];
-            OGR_L_ResetReading(handle);
-            Cpl.CPLErrorReset();
-            while (OGR_L_GetNextFeature(handle) is not 0 and var feature)
-            {
-                features.Add(Take(feature, field, transformation));
-                Cpl.CPLErrorReset();
-            }
+        Crs.ToWkt(OGR_L_GetSpatialRef(HandleOf(layer))) is { } wkt
+            && !wkt.Contains("Undefined", StringComparison.OrdinalIgnoreCase)
+            ? wkt
+            : null;
 
-            GdalException.ThrowIfReported();
-            return features;
-        }
-        finally
+    public bool IsEmpty(LayerInfo layer)
+    {
+        OGR_L_ResetReading(HandleOf(layer));
+        Cpl.CPLErrorReset();
+        nint first = OGR_L_GetNextFeature(HandleOf(layer));
+        if (first == 0)
         {
-            CrsApi.OCTDestroyCoordinateTransformation(transformation);
+            GdalException.ThrowIfReported();
+            return true;
         }
+
+        OGR_F_Destroy(first);
+        return false;
     }
 
-    public void Dispose() => Handle.Dispose();
+    /// <summary>Every feature of a layer, in the layer's own coordinates.</summary>
+    /// <param name="field">The place of the field to read, if any.</param>
+    public List<VectorFeature> Read(LayerInfo layer, int? field)
+    {
+        List<VectorFeature> features = [];
+        Visit(layer, feature => features.Add(new VectorFeature(
+            StraightGeometry.Take(OGR_F_StealGeometry(feature)),
+            field is { } index ? Value(feature, index, layer) : null)));
+        return features;
+    }
+
+    /// <summary>All the fields of every feature, as text.</summary>
+    public List<string[]> Cells(LayerInfo layer)
+    {
+        List<string[]> rows = [];
+        Visit(layer, feature => rows.Add([.. layer.Fields.Select((_, index) => Value(feature, index, layer) ?? "")]));
+        return rows;
+    }
+
+    public void Dispose() => handle.Dispose();
+
+    internal nint HandleOf(LayerInfo layer) => GDALDatasetGetLayer(handle, layer.Index);
+
+    /// <summary>Lends each feature of a layer in turn.</summary>
+    internal void Visit(LayerInfo layer, Action<nint> use)
+    {
+        nint source = HandleOf(layer);
+        OGR_L_ResetReading(source);
+        Cpl.CPLErrorReset();
+        while (OGR_L_GetNextFeature(source) is not 0 and var feature)
+        {
+            try
+            {
+                use(feature);
+            }
+            finally
+            {
+                OGR_F_Destroy(feature);
+            }
+
+            Cpl.CPLErrorReset();
+        }
+
+        GdalException.ThrowIfReported();
+    }
+
+    private static string Within(string archive) => $"/vsizip/{Path.GetFullPath(archive)}";
 
     /// <summary>
     /// Text that is not UTF-8 comes from a Shapefile that names no code page, and is mostly Latin-1.
@@ -93,54 +124,29 @@ public sealed unsafe class VectorDataset : IDisposable
             ? Encoding.UTF8.GetString(bytes)
             : Encoding.Latin1.GetString(bytes);
 
-    private static VectorFeature Take(nint feature, int? field, nint transformation)
+    /// <summary>A real number is spelled alike in every format, whatever width its field declares.</summary>
+    private static string? Value(nint feature, int index, LayerInfo layer) =>
+        OGR_F_IsFieldSetAndNotNull(feature, index) == 0 ? null
+        : layer.Fields[index].Kind == FieldKind.Real ? $"{OGR_F_GetFieldAsDouble(feature, index):G15}"
+        : Text(OGR_F_GetFieldAsString(feature, index));
+
+    private LayerInfo Describe(int index)
     {
-        string? value = field is { } index && OGR_F_IsFieldSetAndNotNull(feature, index) != 0
-            ? Text(OGR_F_GetFieldAsString(feature, index))
-            : null;
-        nint geometry = OGR_F_StealGeometry(feature);
-        OGR_F_Destroy(feature);
-        try
-        {
-            if (geometry == 0 || OGR_G_IsEmpty(geometry) != 0
-                || (transformation != 0 && OGR_G_Transform(geometry, transformation) != 0))
-            {
-                return new VectorFeature(null, [], value, WasRepaired: false);
-            }
-
-            OGR_G_FlattenTo2D(geometry);
-            nint repaired = OGR_G_IsValid(geometry) == 0 ? OGR_G_MakeValid(geometry) : 0;
-            if (repaired != 0)
-            {
-                OGR_G_DestroyGeometry(geometry);
-                geometry = repaired;
-            }
-
-            double[] box = new double[4];
-            byte[] wkb = new byte[OGR_G_WkbSize(geometry)];
-            OGR_G_GetEnvelope(geometry, box);
-            GdalException.Check(OGR_G_ExportToWkb(geometry, 1, wkb));
-            return new VectorFeature(
-                wkb, [(box[0], box[2]), (box[1], box[2]), (box[0], box[3]), (box[1], box[3])], value, repaired != 0)
-            {
-                IsPoint = OGR_G_GetDimension(geometry) == 0,
-            };
-        }
-        finally
-        {
-            OGR_G_DestroyGeometry(geometry);
-        }
-    }
-
-    private static Field[] Fields(nint layer)
-    {
+        nint layer = GDALDatasetGetLayer(handle, index);
         nint definition = OGR_L_GetLayerDefn(layer);
-        return
-        [
-            .. Enumerable.Range(0, OGR_FD_GetFieldCount(definition))
-                .Select(index => OGR_FD_GetFieldDefn(definition, index))
-                .Select(
-                    field => new Field(Text((byte*)OGR_Fld_GetNameRef(field)), OGR_Fld_GetType(field))),
-        ];
+        string name = Text((byte*)OGR_L_GetName(layer));
+        return new LayerInfo(
+            index,
+            name.StartsWith(VectorBundle.Prefix, StringComparison.Ordinal)
+                && RasterApi.GDALGetMetadataItem(layer, "DESCRIPTION", "") is not 0 and var own
+                ? Text((byte*)own)
+                : name,
+            [
+                .. Enumerable.Range(0, OGR_FD_GetFieldCount(definition))
+                    .Select(place => OGR_FD_GetFieldDefn(definition, place))
+                    .Select(field => new Field(Text((byte*)OGR_Fld_GetNameRef(field)), OGR_Fld_GetType(field))),
+            ],
+            OGR_L_GetGeomType(layer) != NoGeometry,
+            IsKml || name.StartsWith(VectorBundle.PartPrefix, StringComparison.Ordinal));
     }
 }

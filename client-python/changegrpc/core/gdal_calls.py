@@ -9,9 +9,9 @@ from osgeo import gdal
 
 
 @contextlib.contextmanager
-def quietly() -> Iterator[None]:
+def quietly(**more: str) -> Iterator[None]:
     """GDAL's settings for our own calls on this thread: no printing, and equal files from equal input."""
-    settings = {"GDAL_TIFF_INTERNAL_MASK": "YES", "OGR_CURRENT_DATE": "2000-01-01T00:00:00.000Z"}
+    settings = {"GDAL_TIFF_INTERNAL_MASK": "YES", "OGR_CURRENT_DATE": "2000-01-01T00:00:00.000Z", **more}
     gdal.PushErrorHandler("CPLQuietErrorHandler")
     for key, value in settings.items():
         gdal.SetThreadLocalConfigOption(key, value)

@@ -30,6 +30,9 @@ internal static unsafe partial class CrsApi
     public static partial int OSRIsLocal(CrsHandle crs);
 
     [LibraryImport(GdalLibrary.Name)]
+    public static partial int OSRIsGeographic(CrsHandle crs);
+
+    [LibraryImport(GdalLibrary.Name)]
     public static partial double OSRGetLinearUnits(CrsHandle crs, nint name);
 
     [LibraryImport(GdalLibrary.Name)]

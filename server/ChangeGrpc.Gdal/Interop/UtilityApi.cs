@@ -32,14 +32,4 @@ internal static unsafe partial class UtilityApi
     [LibraryImport(GdalLibrary.Name, StringMarshalling = StringMarshalling.Utf8)]
     public static partial DatasetHandle GDALTranslate(
         string path, DatasetHandle source, nint options, nint usageError);
-
-    [LibraryImport(GdalLibrary.Name, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial nint GDALVectorTranslateOptionsNew(string?[] arguments, nint binary);
-
-    [LibraryImport(GdalLibrary.Name)]
-    public static partial void GDALVectorTranslateOptionsFree(nint options);
-
-    [LibraryImport(GdalLibrary.Name, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial DatasetHandle GDALVectorTranslate(
-        string path, nint target, int count, in nint sources, nint options, nint usageError);
 }

@@ -103,19 +103,31 @@ internal static unsafe partial class VectorApi
     public static partial int OGR_G_IsEmpty(nint geometry);
 
     [LibraryImport(GdalLibrary.Name)]
-    public static partial int OGR_G_GetDimension(nint geometry);
+    public static partial nint OGR_G_GetLinearGeometry(nint geometry, double degreesPerStep, nint options);
 
     [LibraryImport(GdalLibrary.Name)]
-    public static partial int OGR_G_IsValid(nint geometry);
+    public static partial int OGR_G_HasCurveGeometry(nint geometry, int onlyIfBent);
 
     [LibraryImport(GdalLibrary.Name)]
-    public static partial nint OGR_G_MakeValid(nint geometry);
+    public static partial nint OGR_G_ForceToMultiPolygon(nint geometry);
 
     [LibraryImport(GdalLibrary.Name)]
-    public static partial int OGR_G_Transform(nint geometry, nint transformation);
+    public static partial int OGR_G_GetGeometryType(nint geometry);
 
     [LibraryImport(GdalLibrary.Name)]
-    public static partial void OGR_G_GetEnvelope(nint geometry, Span<double> envelope);
+    public static partial void OGR_G_CloseRings(nint geometry);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial int OGR_G_CreateFromWkt(byte** text, nint crs, out nint geometry);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial double OGR_F_GetFieldAsDouble(nint feature, int index);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial int OGR_F_SetFromWithMap(nint feature, nint source, int forgiving, ReadOnlySpan<int> map);
+
+    [LibraryImport(GdalLibrary.Name, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial nint* VSIReadDirRecursive(string path);
 
     [LibraryImport(GdalLibrary.Name)]
     public static partial int OGR_G_WkbSize(nint geometry);

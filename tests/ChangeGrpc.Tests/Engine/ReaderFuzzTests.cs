@@ -1,6 +1,4 @@
-using System.Text;
 using System.Text.Json.Nodes;
-using ChangeGrpc.Engine.Reading.Labels;
 using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Protocol;
 
@@ -15,30 +13,6 @@ public sealed class ReaderFuzzTests : IDisposable
     private static readonly string[] Strays = ["0", "-1", "1e308", "2147483647", "\"NaN\"", "[]", "{}", "null", "255"];
 
     private readonly Workspace folder = new();
-
-    [Fact]
-    public void A_damaged_table_gives_finite_points_or_a_refusal_that_names_it() => Seeded.Check(
-        1000 * Effort,
-        random =>
-        {
-            byte[] bytes = Encoding.UTF8.GetBytes("Survey\nx;y;class\n500010,5;4999990;\"a;b\"\n1e3;-2;水体\n");
-            for (int edit = random.Next(6); edit >= 0; edit--)
-            {
-                bytes[random.Next(bytes.Length)] =
-                    random.Next(2) == 0 ? (byte)random.Next(256) : random.GetItems("\";,.\n\r\0e9-"u8, 1)[0];
-            }
-
-            try
-            {
-                Assert.All(
-                    CsvPoints.Parse(bytes.AsSpan(0, bytes.Length - random.Next(9)), "a.csv").Rows,
-                    row => Assert.True(row.Place is not var (x, y) || (double.IsFinite(x) && double.IsFinite(y))));
-            }
-            catch (InvalidInputException refusal)
-            {
-                Assert.Contains("a.csv", refusal.Message, StringComparison.Ordinal);
-            }
-        });
 
     [Theory]
     [InlineData("mlc")]

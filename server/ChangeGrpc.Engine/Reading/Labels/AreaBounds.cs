@@ -1,5 +1,7 @@
 using ChangeGrpc.Engine.Rasters;
+using ChangeGrpc.Engine.Reading.Vectors;
 using ChangeGrpc.Gdal;
+using ChangeGrpc.Protocol;
 
 namespace ChangeGrpc.Engine.Reading.Labels;
 
@@ -14,32 +16,26 @@ internal static class AreaBounds
     {
         try
         {
-            using var vectors = VectorDataset.TryOpen(area);
+            using var vectors = VectorFile.TryOpen(area);
             return vectors is null ? OfRaster(area, grid) : OfFeatures(vectors, grid);
         }
-        catch (GdalException)
+        catch (Exception failure) when (failure is IOException or InvalidInputException)
         {
             return null;
         }
     }
 
-    private static Rectangle? OfFeatures(VectorDataset vectors, RasterGrid grid)
+    private static Rectangle? OfFeatures(VectorFile vectors, RasterGrid grid)
     {
-        var pixels = vectors.Layers.SelectMany(layer => vectors.Read(layer, null, grid.Crs))
-            .SelectMany(feature => feature.Corners)
-            .Select(corner => grid.Placement.ToPixel(corner.X, corner.Y))
-            .ToList();
-        if (pixels.Count == 0)
+        var placer = new FeaturePlacer(grid);
+        List<PlacedFeature> features = [.. vectors.Layers.SelectMany(layer => placer.Place(layer, null))];
+        if (!features.Any(feature => feature.HasGeometry))
         {
             return null;
         }
 
-        var window = Rectangle.FromLTRB(
-            (int)Math.Clamp(pixels.Min(at => at.Column), 0, grid.Width),
-            (int)Math.Clamp(pixels.Min(at => at.Row), 0, grid.Height),
-            (int)Math.Clamp(pixels.Max(at => at.Column) + 1, 0, grid.Width),
-            (int)Math.Clamp(pixels.Max(at => at.Row) + 1, 0, grid.Height));
-        return window is { Width: > 0, Height: > 0 } ? window : Rectangle.Empty;
+        var windows = features.SelectMany(feature => feature.Parts).Select(placer.Window);
+        return windows.Where(window => !window.IsEmpty).DefaultIfEmpty().Aggregate(Rectangle.Union);
     }
 
     private static Rectangle? OfRaster(DataFile area, RasterGrid grid)

@@ -1,11 +1,12 @@
-using System.Text;
+using ChangeGrpc.Engine.Reading.Vectors;
 using ChangeGrpc.Protocol;
 
 namespace ChangeGrpc.Engine.Reading.Labels;
 
 /// <summary>The codes of classes that a user typed: their own numbers, or else 1, 2, 3 by name.</summary>
 /// <remarks>
-/// Names that differ only in case or in the spaces around them are one class, spelled as it first was.
+/// Names that differ only in case, in the spaces around them or in how their accents are encoded are one class,
+/// spelled as it first was.
 /// </remarks>
 internal sealed class ClassCodes
 {
@@ -34,7 +35,7 @@ internal sealed class ClassCodes
 
     public int? Code(string? value) => codes.TryGetValue(Tidy(value), out int code) ? code : null;
 
-    private static string Tidy(string? value) => (value ?? "").Trim().Normalize(NormalizationForm.FormC);
+    private static string Tidy(string? value) => TypedText.Tidy(value ?? "");
 
     private static int? Whole(string value) =>
         ParameterText.Number(value) is { } number && double.IsInteger(number) && Math.Abs(number) < 1 << 24

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Reading.Images;
+using ChangeGrpc.Engine.Reading.Vectors;
 using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Gdal;
 
@@ -23,14 +24,10 @@ internal sealed record LabelSource(RasterSource Codes, IReadOnlyDictionary<int, 
     public static LabelSource Open(
         DataFile file, string classField, UnnamedFeatures unnamed, RasterSource map, Run run)
     {
-        var labels = new VectorLabels(file, map.Grid, run);
-        if (CsvPoints.Is(file))
-        {
-            return labels.Burn(CsvPoints.Read(file), classField);
-        }
-
-        using var vectors = VectorDataset.TryOpen(file);
-        return vectors is null ? Of(OpenRaster(file, map, run)) : labels.Burn(vectors, classField, unnamed);
+        using var vectors = VectorFile.TryOpen(file);
+        return vectors is null
+            ? Of(OpenRaster(file, map, run))
+            : new VectorLabels(vectors, map.Grid, run).Burn(classField, unnamed);
     }
 
     /// <summary>A map of classes, with the names that it holds if it is one of ours.</summary>

@@ -1,4 +1,5 @@
 using ChangeGrpc.Engine.Rasters;
+using ChangeGrpc.Engine.Reading.Vectors;
 using ChangeGrpc.Engine.Running.Files;
 using ChangeGrpc.Gdal;
 
@@ -10,25 +11,38 @@ internal static class PortableVectors
     /// <summary>The path of the file itself, or of a converted copy; null if it holds no features.</summary>
     public static string? Of(DataFile file, OutputFolder scratch)
     {
-        if (CsvPoints.Is(file))
+        if (TextTable.Is(file))
         {
-            return File.Exists(file.Path) ? file.Path : throw RasterFiles.Missing(file);
+            return file.Path;
         }
 
-        using var vectors = VectorDataset.TryOpen(file);
+        using var vectors = VectorFile.TryOpen(file);
         if (vectors is null)
         {
             return null;
         }
 
-        using var seen = File.Exists(file.Path) ? VectorDataset.TryOpen(file with { Trusted = false }) : null;
-        if (seen is not null)
+        if (File.Exists(file.Path) && OpensAsUpload(file))
         {
             return file.Path;
         }
 
         string copy = scratch.ScratchPath(".gpkg");
-        RasterFiles.Converting(file, () => Conversions.Translate(vectors, copy, ["-f", "GPKG", "-nlt", "GEOMETRY"]));
+        RasterFiles.Converting(file, () => VectorBundle.Write(copy, vectors.Sources));
         return copy;
+    }
+
+    private static bool OpensAsUpload(DataFile file)
+    {
+        try
+        {
+            // Some GDALs open a zipped GeoPackage by its name, which an upload does not keep.
+            VectorDataset.Open(file with { Trusted = false }).Dispose();
+            return !file.Path.EndsWith(".zip", StringComparison.OrdinalIgnoreCase);
+        }
+        catch (GdalException)
+        {
+            return false;
+        }
     }
 }

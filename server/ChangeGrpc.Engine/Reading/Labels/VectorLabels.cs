@@ -1,135 +1,113 @@
 using ChangeGrpc.Engine.Rasters;
+using ChangeGrpc.Engine.Reading.Vectors;
 using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Gdal;
 using ChangeGrpc.Protocol;
-using Point = NetTopologySuite.Geometries.Point;
+using Dimension = NetTopologySuite.Geometries.Dimension;
 
 namespace ChangeGrpc.Engine.Reading.Labels;
 
 /// <summary>
 /// Turns the features of a vector file into a raster of classes, and says what it had to drop or mend.
 /// </summary>
-internal sealed class VectorLabels(DataFile file, RasterGrid grid, Run run)
+internal sealed class VectorLabels(VectorFile vectors, RasterGrid grid, Run run)
 {
     private const int MostZones = 1_000_000;
+    private const string ClassOption = "class_field";
 
-    private static readonly string[] UsualFields =
-        ["class", "label", "change", "changed", "classname", "class_name", "type"];
+    private readonly FeaturePlacer placer = new(grid);
+    private readonly NamedFeatures named = new(vectors);
 
-    public LabelSource Burn(VectorDataset vectors, string classField, UnnamedFeatures unnamed)
+    private string Name => vectors.File.Name;
+
+    public LabelSource Burn(string classField, UnnamedFeatures unnamed)
     {
-        var layer = FirstLayer(vectors);
-        var marks = classField.Length == 0 && unnamed != UnnamedFeatures.HaveClasses
-            ? Read(vectors, layer, null)
-            : null;
-        return marks is not null && !ArePoints(marks)
-            ? Burn(marks, hasClasses: false)
-            : Burn(
-                Read(vectors, layer, FindField([.. layer.Fields.Select(known => known.Name)], classField)),
-                hasClasses: true);
-    }
-
-    /// <summary>Points in the grid's coordinates, or in WGS 84 if their columns are longitude and latitude.</summary>
-    public LabelSource Burn(CsvPoints table, string classField)
-    {
-        int field = FindField(table.Fields, classField);
-        (double X, double Y)[] places = [.. table.Rows.Select(row => row.Place ?? (double.NaN, double.NaN))];
-        if (table.AreDegrees && grid.Crs is not null && places.Length > 0)
+        if (classField.Length > 0)
         {
-            using var degrees = Crs.Parse("EPSG:4326");
-            using var own = Crs.Parse(grid.Crs);
-            RasterFiles.Converting(file, () => places = degrees.Transform(places, own));
+            return Burn(named.Place(placer, named.Checked(classField, ClassOption)), hasClasses: true);
         }
 
-        VectorFeature Feature((double X, double Y) place, string value) =>
-            new(double.IsFinite(place.X) ? new Point(place.X, place.Y).AsBinary() : null, [place], value, false)
-            {
-                IsPoint = true,
-            };
-        return Burn([.. places.Zip(table.Rows, (place, row) => Feature(place, row.Values[field]))], hasClasses: true);
+        if (unnamed != UnnamedFeatures.HaveClasses && named.Place(placer, null) is var marks && !ArePoints(marks)
+            && !(unnamed == UnnamedFeatures.MarkChange && NamesUnchangedGround()))
+        {
+            return Burn(marks, hasClasses: false);
+        }
+
+        string field = named.EvidentClass() ?? throw (unnamed == UnnamedFeatures.MarkGround
+            ? new InvalidInputException(
+                Reasons.UnsuitableData, $"'{Name}' holds only points. Ground is marked by polygons or closed paths.")
+            : named.Refusal("needs class-field to say which field holds its classes", ClassOption));
+        if (field == NamedFeatures.LayerName && named.HasSeveralLayers && named.OwnFields is [_, ..] others)
+        {
+            run.Warn(
+                "CLASSES_FROM_LAYERS",
+                $"The classes of '{Name}' were taken from the names of its layers or folders. "
+                + $"To use a field instead, name it: {string.Join(", ", others)}.");
+        }
+
+        return Burn(named.Place(placer, field), hasClasses: true);
     }
 
     public Zones Zones(string nameField)
     {
-        using var vectors = VectorDataset.TryOpen(file) ?? throw (Path.Exists(file.Path)
-            ? new InvalidInputException(
-                Reasons.FileUnreadable, $"'{file.Name}' is not a vector layer that can be opened.", "zones")
-            : RasterFiles.Missing(file));
-        var layer = FirstLayer(vectors);
-        int? field = nameField.Length > 0
-            ? FindField([.. layer.Fields.Select(known => known.Name)], nameField, "zone_field")
+        string? field = nameField.Length > 0 ? named.Checked(nameField, "zone_field")
+            : named.HasSeveralLayers ? NamedFeatures.LayerName
             : null;
-        var zones = Read(vectors, layer, field).Index()
-            .Where(zone => IsOnGrid(zone.Item))
-            .GroupBy(zone => zone.Item.Value?.Trim() ?? $"{zone.Index + 1}", zone => zone.Item.Wkb!)
-            .ToArray();
-        return zones.Length is > 0 and <= MostZones
-            ? new Zones(
-                Rasterize(
-                    [.. zones.SelectMany((zone, place) => zone.Select(wkb => (wkb, place + 1.0)))], nodata: null),
-                [.. zones.Select(zone => zone.Key)])
-            : throw new InvalidInputException(
-                Reasons.UnsuitableData,
-                $"{zones.Length:N0} zones of '{file.Name}' lie on the images; there must be from 1 to {MostZones:N0}.",
-                "zones");
-    }
-
-    private static bool ArePoints(List<VectorFeature> features) =>
-        features.Any(feature => feature.Wkb is not null)
-            && features.All(feature => feature.Wkb is null || feature.IsPoint);
-
-    private LayerInfo FirstLayer(VectorDataset vectors)
-    {
-        var layers = vectors.Layers;
-        if (layers.Count > 1)
+        List<PlacedFeature> features =
+        [
+            .. named.Place(placer, field)
+                .Select((zone, index) => zone with { Value = TypedText.Tidy(zone.Value ?? $"{index + 1}") }),
+        ];
+        var zones = features.Where(zone => zone.IsOnGrid).GroupBy(zone => zone.Value!).ToArray();
+        if (zones.Length is 0 or > MostZones)
         {
-            run.Warn(
-                "FIRST_LAYER", $"'{file.Name}' has {layers.Count} layers; the first, '{layers[0].Name}', was used.");
+            throw new InvalidInputException(
+                Reasons.UnsuitableData,
+                $"{zones.Length:N0} zones of '{Name}' lie on the images; there must be from 1 to {MostZones:N0}.",
+                "zones");
         }
 
-        return layers[0];
+        Sift(features, hasClasses: false, strays: []);
+        var shapes = zones.SelectMany((zone, place) => zone.SelectMany(feature => Shapes(feature, place + 1)));
+        return new Zones(Rasterize([.. shapes], nodata: null), [.. zones.Select(zone => zone.Key)]);
     }
 
-    private List<VectorFeature> Read(VectorDataset vectors, LayerInfo layer, int? field)
-    {
-        List<VectorFeature> features = [];
-        RasterFiles.Converting(file, () => features = vectors.Read(layer, field, grid.Crs));
-        return features;
-    }
+    private static bool ArePoints(List<PlacedFeature> features) =>
+        features.Count > 0 && features.Max(feature => feature.Dimension) == Dimension.Point;
 
-    /// <summary>
-    /// The place of a field by its name in any case; with no name, of the one that is evidently the class.
-    /// </summary>
-    private int FindField(string[] fields, string name, string option = "class_field")
-    {
-        int Find(string wanted) =>
-            Array.FindIndex(fields, field => field.Trim().Equals(wanted, StringComparison.OrdinalIgnoreCase));
-        int place = name.Length > 0
-            ? Find(name.Trim())
-            : fields.Length == 1 ? 0 : UsualFields.Select(Find).FirstOrDefault(found => found >= 0, -1);
-        string problem = name.Length > 0
-            ? $"has no field '{name}'"
-            : $"needs {option.Replace('_', '-')} to say which field holds its classes";
-        return place >= 0 ? place : throw new InvalidInputException(
-            Reasons.InvalidOption,
-            $"'{file.Name}' {problem}. It has: {string.Join(", ", fields.DefaultIfEmpty("none"))}.",
-            option);
-    }
+    private static IEnumerable<(byte[] Wkb, double Value)> Shapes(PlacedFeature feature, double value) =>
+        feature.Parts.Select(part => (part.AsBinary(), value));
+
+    /// <summary>Whether the features are called changed and unchanged, so that not all of them mark change.</summary>
+    private bool NamesUnchangedGround() =>
+        named.EvidentClass() is { } field && ClassCodes.Of(named.Values(field)).Names is { Count: > 0 } names
+            && BinaryCoding.Recognize([], names) is { Same: > 0 };
 
     /// <param name="hasClasses">False if the features are 1 and all other ground is 0.</param>
-    private LabelSource Burn(List<VectorFeature> features, bool hasClasses)
+    private LabelSource Burn(List<PlacedFeature> features, bool hasClasses)
     {
-        (string Fault, Predicate<VectorFeature> Has)[] faults =
-        [
-            ("no geometry", feature => feature.Wkb is null),
-            ("no class", feature => hasClasses && string.IsNullOrWhiteSpace(feature.Value)),
-            ("no place on the image", feature => !IsOnGrid(feature)),
-        ];
         var classes = ClassCodes.Of(features.Select(feature => feature.Value));
         string[] strays = [.. features.GroupBy(feature => classes.Code(feature.Value))
-            .Where(same => same.Key is not null && !same.Any(IsOnGrid))
+            .Where(same => same.Key is not null && !same.Any(feature => feature.IsOnGrid))
             .Select(same => $"class '{same.First().Value!.Trim()}' has 0 of its {same.Count()} samples on the image")];
+        Sift(features, hasClasses, strays);
 
+        var shapes = features.SelectMany(
+            feature => Shapes(feature, hasClasses ? classes.Code(feature.Value)!.Value : 1));
+        var codes = Rasterize([.. shapes], nodata: hasClasses ? double.NaN : null);
+        return new LabelSource(codes, classes.Names) { AreFeatures = true, ArePoints = ArePoints(features) };
+    }
+
+    /// <summary>Removes the features that cannot be used, and says how the file was read.</summary>
+    /// <param name="strays">What there is to say of classes that miss the image.</param>
+    private void Sift(List<PlacedFeature> features, bool hasClasses, string[] strays)
+    {
+        (string Fault, Predicate<PlacedFeature> Has)[] faults =
+        [
+            ("no geometry", feature => !feature.HasGeometry),
+            ("no class", feature => hasClasses && string.IsNullOrWhiteSpace(feature.Value)),
+            ("no place on the image", feature => !feature.IsOnGrid),
+        ];
         int total = features.Count;
         string[] dropped =
         [
@@ -138,51 +116,66 @@ internal sealed class VectorLabels(DataFile file, RasterGrid grid, Run run)
             .Select(fault => $"{fault.Count} with {fault.Fault}"),
         ];
         string account = string.Join("; ", [string.Join(", ", dropped), .. strays]);
+        WarnOfLayers();
         if (features.Count == 0 && (total > 0 || hasClasses))
         {
             throw new InvalidInputException(
                 Reasons.NoOverlap,
                 total == 0
-                    ? $"'{file.Name}' holds no features."
-                    : $"None of the {total} features of '{file.Name}' can be used ({account}). "
-                        + "Check its coordinate system and its class field.");
+                    ? $"'{Name}' holds no features."
+                    : $"None of the {total} features of '{Name}' can be used ({account}). "
+                        + $"Check its coordinate system{(hasClasses ? " and its class field" : "")}.");
         }
 
         if (dropped.Length > 0)
         {
             run.Warn(
                 "FEATURES_DROPPED",
-                $"{total - features.Count} of the {total} features of '{file.Name}' were left out: {account}.");
+                $"{total - features.Count} of the {total} features of '{Name}' were left out: {account}.");
         }
 
         if (features.Count(feature => feature.WasRepaired) is > 0 and int repaired)
         {
             run.Warn(
                 "FEATURES_REPAIRED",
-                $"{repaired} of the features of '{file.Name}' had invalid geometry, and were repaired.");
+                $"{repaired} of the features of '{Name}' had invalid geometry, and were repaired.");
         }
 
-        var shapes = features.ConvertAll(
-            feature => (feature.Wkb!, hasClasses ? classes.Code(feature.Value)!.Value : 1.0));
-        var codes = Rasterize(shapes, nodata: hasClasses ? double.NaN : null);
-        return new LabelSource(codes, classes.Names) { AreFeatures = true, ArePoints = ArePoints(features) };
+        if (!hasClasses && features.Count(feature => feature.Dimension != Dimension.Surface) is > 0 and int thin)
+        {
+            run.Warn(
+                "FEATURES_WITHOUT_AREA",
+                $"{thin} of the features of '{Name}' are points or open paths, which mark only the pixels under "
+                + "them. A path encloses ground if it ends where it starts.");
+        }
+    }
+
+    private void WarnOfLayers()
+    {
+        if (vectors.UnusedLayers > 0)
+        {
+            run.Warn(
+                "FIRST_LAYER",
+                $"'{Name}' has {vectors.UnusedLayers + 1} layers; "
+                + $"the first with features, '{vectors.Layers[0].Name}', was used.");
+        }
+
+        if (placer.GuessedDegrees)
+        {
+            run.Warn(
+                "CRS_ASSUMED",
+                $"'{Name}' names no coordinate system; it was taken to be in longitude and latitude (WGS 84).");
+        }
     }
 
     /// <param name="nodata">What other ground is; zero if null.</param>
     private RasterSource Rasterize(IReadOnlyList<(byte[] Wkb, double Value)> shapes, double? nodata)
     {
-        var burnt = file with { Path = run.Outputs.ScratchPath(".tif"), Trusted = false };
+        var burnt = vectors.File with { Path = run.Outputs.ScratchPath(".tif"), Trusted = false };
         using var target = new GeoTiff(
             burnt.Path, new GeoTiffLayout(grid with { Transform = grid.Placement }, PixelType.Real32, [""], nodata));
         Conversions.Burn(shapes, target, run.Advance);
         target.Finish();
         return new RasterSource(burnt, grid, grid.Bounds, [new SourceBand(1, "", BandColor.Grey, float.NaN)]);
-    }
-
-    private bool IsOnGrid(VectorFeature feature)
-    {
-        var pixels = Array.ConvertAll(feature.Corners, corner => grid.Placement.ToPixel(corner.X, corner.Y));
-        return pixels.Any(at => at.Column >= 0) && pixels.Any(at => at.Column < grid.Width)
-            && pixels.Any(at => at.Row >= 0) && pixels.Any(at => at.Row < grid.Height);
     }
 }

@@ -1,6 +1,8 @@
 using ChangeGrpc.Engine.Rasters;
+using ChangeGrpc.Engine.Reading.Vectors;
 using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Gdal;
+using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;
 
 namespace ChangeGrpc.Engine.Reading.Labels;
@@ -13,6 +15,16 @@ internal sealed record Zones(RasterSource Codes, IReadOnlyList<string> Names)
     public static Zones? Open(InputFile? file, string nameField, RasterGrid grid, Run run)
     {
         run.Ignores.Unless(file is not null, "no zones were given", "zone_field");
-        return file is null ? null : new VectorLabels(run.Locate(file), grid, run).Zones(nameField);
+        if (file is null)
+        {
+            return null;
+        }
+
+        var located = run.Locate(file);
+        using var vectors = VectorFile.TryOpen(located) ?? throw (Path.Exists(located.Path)
+            ? new InvalidInputException(
+                Reasons.FileUnreadable, $"'{located.Name}' is not a vector layer that can be opened.", "zones")
+            : RasterFiles.Missing(located));
+        return new VectorLabels(vectors, grid, run).Zones(nameField);
     }
 }
