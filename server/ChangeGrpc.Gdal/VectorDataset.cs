@@ -101,6 +101,8 @@ public sealed unsafe class VectorDataset : IDisposable
         {
             try
             {
+                // One bad shape is only a feature without geometry. That a Shapefile ends early, GDAL tells in words.
+                GdalException.Check(Text((byte*)Cpl.CPLGetLastErrorMsg()).Contains("fread") ? 1 : 0);
                 use(feature);
             }
             finally

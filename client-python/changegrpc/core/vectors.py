@@ -115,10 +115,12 @@ def _copy(layer: Any, bundle: Any, name: str) -> None:
     places = list(range(len(layer.schema)))
     gdal.ErrorReset()
     for feature in layer:
-        _check(gdal.GetLastErrorType() >= gdal.CE_Failure)
+        # One bad shape is only a feature without geometry. That a Shapefile ends early, GDAL tells in words.
+        _check("fread" in gdal.GetLastErrorMsg())
         copy = ogr.Feature(table.GetLayerDefn())
         _check((copy.SetFromWithMap(feature, True, places) if places else copy.SetFrom(feature))
                or table.CreateFeature(copy))
+        gdal.ErrorReset()
     _check(gdal.GetLastErrorType() >= gdal.CE_Failure)
 
 

@@ -1,6 +1,5 @@
 using System.Text.Json.Nodes;
 using ChangeGrpc.Imaging.Planes;
-using ChangeGrpc.Protocol;
 
 namespace ChangeGrpc.Tests.Engine;
 
