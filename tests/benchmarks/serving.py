@@ -195,6 +195,25 @@ def events(bench):
     bench.report("the other client's median call", many[1] / few[1], "x", at_most=1.1)
 
 
+def first_job(bench):
+    """the processor time of a small detect in a worker that is new to its user, and in one that is warm"""
+    def busy():
+        stats = (Path(f"/proc/{child}/stat").read_text().split(") ")[-1].split() for child in own)
+        return sum(int(stat[11]) + int(stat[12]) for stat in stats) / os.sysconf("SC_CLK_TCK")
+
+    seconds = []
+    with serving(bench.scratch / "first") as (server, url), changegrpc.Client(url) as client:
+        own, idle = workers(server), -1
+        while idle < (idle := busy()):
+            time.sleep(3)
+        for number in range(6):
+            before = busy()
+            client.start_detect(*bench.pair(256, 224), tile_size=128 + number).wait()
+            seconds.append(busy() - before)
+    print(f"  to start: {idle:.2f} s; the first job: {seconds[0]:.2f} s; "
+          f"each of the next five: {statistics.median(seconds[1:]):.2f} s")
+
+
 def afresh(bench, url, *words):
     """A run on a server that no stored result can answer."""
     def run():
@@ -269,4 +288,4 @@ def device(bench):
               f"{here.seconds / there.seconds:.2f}x the speed", flush=True)
 
 
-BENCHMARKS = load, kills, upload, events, remote, cluster, device
+BENCHMARKS = load, kills, upload, events, first_job, remote, cluster, device

@@ -10,7 +10,9 @@ internal sealed class JobWorkers(ServerSettings settings, DataFolder data, Worke
     /// <summary>The owner of a worker that has had no job. No user has this name.</summary>
     private const string Nobody = "";
 
-    private readonly WorkerPool used = new(settings, settings.ConcurrentJobs);
+    /// <summary>Users who take turns each keep a warm worker, as far as an eighth of the memory goes.</summary>
+    private readonly WorkerPool used = new(settings, settings.ConcurrentJobs) { Budget = settings.Memory / 8 };
+
     private readonly WorkerPool fresh = new(settings, capacity: 1);
 
     /// <summary>Clears away what interrupted jobs left, and has a worker ready for the first job.</summary>
@@ -45,6 +47,7 @@ internal sealed class JobWorkers(ServerSettings settings, DataFolder data, Worke
     {
         if (worker.Folder.TryClear())
         {
+            worker.Measure();
             used.Return(user, worker);
         }
         else

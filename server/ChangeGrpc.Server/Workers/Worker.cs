@@ -44,7 +44,7 @@ internal sealed class Worker : IDisposable
 
     public bool IsAlive => !pipe.Incoming.Completion.IsCompleted;
 
-    /// <summary>The bytes of memory that it held when last inspected. Asking costs more than a small tile.</summary>
+    /// <summary>The bytes of memory that it held when last measured. Asking costs more than a small tile.</summary>
     public long Memory { get; private set; }
 
     /// <summary>Never waits, as the worker may hang. Orders are few: a job, or an answer to a report.</summary>
@@ -88,6 +88,19 @@ internal sealed class Worker : IDisposable
         }
     }
 
+    public void Measure()
+    {
+        try
+        {
+            process?.Refresh();
+            Memory = process?.WorkingSet64 ?? 0;
+        }
+        catch (InvalidOperationException)
+        {
+            // It has ended, which its pipe tells.
+        }
+    }
+
     public void Dispose()
     {
         pipe.Dispose();
@@ -126,19 +139,6 @@ internal sealed class Worker : IDisposable
                 StatusCode.ResourceExhausted,
                 $"The job needs more than the server's {Statuses.Bytes(settings.Memory)} of memory. "
                 + "Try a smaller tile size, or fewer threads.");
-        }
-    }
-
-    private void Measure()
-    {
-        try
-        {
-            process?.Refresh();
-            Memory = process?.WorkingSet64 ?? 0;
-        }
-        catch (InvalidOperationException)
-        {
-            // It has ended, which its pipe tells.
         }
     }
 

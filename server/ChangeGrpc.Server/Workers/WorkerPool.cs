@@ -25,6 +25,9 @@ internal sealed class WorkerPool : IDisposable
         trimming = linger > TimeSpan.Zero ? new Timer(_ => Trim(), null, linger, linger) : null;
     }
 
+    /// <summary>It also keeps further workers for as long as all together hold less memory than this.</summary>
+    public long Budget { get; init; }
+
     /// <summary>The owner's most recently used worker, if there is one.</summary>
     public Worker? Take(string owner)
     {
@@ -66,7 +69,9 @@ internal sealed class WorkerPool : IDisposable
     private void Trim()
     {
         Evict(place => isClosed || idle[place].Worker.Memory > mostBytes);
-        Evict(place => place < idle.Count - capacity && Stopwatch.GetElapsedTime(idle[place].Since) >= linger);
+        Evict(place => place < idle.Count - capacity
+            && Stopwatch.GetElapsedTime(idle[place].Since) >= linger
+            && idle.Skip(place).Sum(entry => entry.Worker.Memory) >= Budget);
     }
 
     private void Evict(Func<int, bool> isUnwanted)
