@@ -31,6 +31,21 @@ public static unsafe class Conversions
         GC.KeepAlive(source);
     }
 
+    /// <summary>gdalwarp of a source that has no geotransform, by some control points or RPCs.</summary>
+    public static void Warp(
+        RasterDataset source,
+        GeoTiff target,
+        RawPlacement placement,
+        IEnumerable<string> arguments,
+        Action<double> progress)
+    {
+        // With no option at all, GDAL would ask the VRT driver for a copy, and a restricted process has none.
+        using var placed = Translate(source.Handle, "", ["-of", "VRT", "-nogcp"], _ => { });
+        placement.WriteTo(placed);
+        Warp(placed, target, arguments, progress);
+        GC.KeepAlive(source);
+    }
+
     /// <summary>gdal_translate.</summary>
     public static void Translate(
         RasterDataset source, string path, IEnumerable<string> arguments, Action<double> progress) =>

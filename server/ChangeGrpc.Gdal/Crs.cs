@@ -20,6 +20,8 @@ public sealed class Crs : IDisposable
     /// <summary>Whether it is a plane with no place on the Earth, such as a building site's.</summary>
     public bool IsLocal => OSRIsLocal(Handle) != 0;
 
+    public bool IsGeographic => OSRIsGeographic(Handle) != 0;
+
     public double MetresPerUnit => OSRGetLinearUnits(Handle, 0);
 
     /// <summary>The longitude of once round the globe, such as 360; null unless the coordinates are angles.</summary>

@@ -10,11 +10,12 @@ namespace ChangeGrpc.Gdal;
 /// </remarks>
 internal static partial class CrsPaths
 {
-    /// <summary>Whether the system of a dataset, or of any of its layers, does.</summary>
+    /// <summary>Whether the system of a dataset, of its control points or of any of its layers, does.</summary>
     public static bool AreIn(DatasetHandle dataset) => Enumerable
         .Range(0, VectorApi.GDALDatasetGetLayerCount(dataset))
         .Select(layer => VectorApi.OGR_L_GetSpatialRef(VectorApi.GDALDatasetGetLayer(dataset, layer)))
         .Append(RasterApi.GDALGetSpatialRef(dataset))
+        .Append(PlacementApi.GDALGetGCPSpatialRef(dataset))
         .Any(crs => Crs.ToWkt(crs) is { } wkt && AreIn(wkt));
 
     public static bool AreIn(string wkt) => PathInValue().IsMatch(wkt);

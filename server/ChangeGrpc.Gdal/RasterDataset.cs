@@ -44,7 +44,10 @@ public sealed unsafe class RasterDataset : IDisposable
             bands,
             IsComplex: bands.Any(band => GDALDataTypeIsComplex(band.Type) != 0),
             HasMask: GDALGetMaskFlags(Band(1)) == MaskPerDataset,
-            Palette());
+            Palette())
+        {
+            Raw = placed ? RawPlacement.None : RawPlacement.Of(Handle),
+        };
     }
 
     /// <summary>Reads a window of a band into rows that start <paramref name="stride"/> values apart.</summary>

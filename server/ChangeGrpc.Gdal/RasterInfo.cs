@@ -13,6 +13,9 @@ public sealed record RasterInfo(
     bool HasMask,
     IReadOnlyList<Color> Palette)
 {
+    /// <summary>Its control points and RPCs, which are read only if it has no geotransform.</summary>
+    public RawPlacement Raw { get; init; } = RawPlacement.None;
+
     /// <summary>The bytes of all its pixels, uncompressed.</summary>
     public long RawSize =>
         (long)Grid.Width * Grid.Height * Bands.Sum(band => RasterApi.GDALGetDataTypeSizeBytes(band.Type));
@@ -20,5 +23,5 @@ public sealed record RasterInfo(
     /// <summary>Whether two openings of a file would be read alike.</summary>
     public bool Matches(RasterInfo other) =>
         (Grid, HasMask) == (other.Grid, other.HasMask) && Bands.SequenceEqual(other.Bands)
-            && Palette.SequenceEqual(other.Palette);
+            && Palette.SequenceEqual(other.Palette) && Raw.Matches(other.Raw);
 }

@@ -91,4 +91,12 @@ def _written(copy: Any, source: str) -> None:
 def _facts(raster: Any) -> object:
     bands = [(band.GetDescription(), repr(band.GetNoDataValue()), band.GetColorInterpretation(), band.GetMaskFlags(),
               band.GetScale() or 1, band.GetOffset() or 0) for band in bands_of(raster)]
-    return raster.GetGeoTransform(), raster.GetProjection(), bands
+    return raster.GetGeoTransform(), raster.GetProjection(), bands, _raw_placement(raster)
+
+
+def _raw_placement(raster: Any) -> object:
+    """The control points and RPCs, which count only where there is no geotransform."""
+    if raster.GetGeoTransform() != (0, 1, 0, 0, 0, 1):
+        return None
+    points = [(point.GCPPixel, point.GCPLine, point.GCPX, point.GCPY) for point in raster.GetGCPs()]
+    return points, raster.GetGCPProjection(), raster.GetMetadata("RPC")

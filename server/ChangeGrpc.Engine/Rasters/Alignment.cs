@@ -69,6 +69,47 @@ internal static class Alignment
         return warped with { Grid = source.Grid };
     }
 
+    /// <summary>A source without georeferencing on another such grid.</summary>
+    /// <param name="pose">Carries a place on the grid to the source, in pixels.</param>
+    public static RasterSource Turn(
+        RasterGrid grid, RasterSource source, Matrix3x2 pose, Resampling resampling, Run run)
+    {
+        ControlPoint[] corners =
+        [
+            .. from x in (int[])[0, grid.Width]
+               from y in (int[])[0, grid.Height]
+               select new ControlPoint(
+                   (double)x * pose.M11 + (double)y * pose.M21 + pose.M31,
+                   (double)x * pose.M12 + (double)y * pose.M22 + pose.M32,
+                   x,
+                   -y),
+        ];
+
+        // GDAL would guess from each part's bounding box how much to smooth, and a turn misleads it.
+        double detail = Math.Min(1, Math.Round(1 / Math.Sqrt(Math.Abs(pose.GetDeterminant())), 2));
+        string[] method = ["-order", "1", "-wo", $"XSCALE={detail}", "-wo", $"YSCALE={detail}"];
+        return Rectify(grid, source, RawPlacement.None with { Points = corners }, method, resampling, run);
+    }
+
+    /// <summary>A source that has no geotransform on a grid, with its masks.</summary>
+    /// <param name="method">gdalwarp's words for how to use the placement.</param>
+    public static RasterSource Rectify(
+        RasterGrid grid, RasterSource source, RawPlacement placement, string[] method, Resampling resampling, Run run)
+    {
+        SourceMask[] masks =
+        [
+            .. source.Masks.Select(
+                mask => mask with { Marks = Rectify(grid, mask.Marks, placement, method, Resampling.Near, run) }),
+        ];
+
+        // A copy has none of the file's own points or coefficients, and lies where the source does.
+        var bare = source with { Masks = [] };
+        var copy = WorkingRasters.Stack(new ReadTask([bare]), bare, run);
+        var placed = grid with { Transform = grid.Placement };
+        var warped = Warp(placed, copy with { Grid = placed }, resampling, [], method, run, placement);
+        return warped with { Grid = grid, Masks = masks, ClassNames = source.ClassNames };
+    }
+
     /// <summary>The part of the first source that the other covers.</summary>
     /// <exception cref="InvalidInputException">They do not overlap, or it cannot be known whether they do.</exception>
     public static Rectangle Overlap(RasterSource first, RasterSource other, Run run)
@@ -140,7 +181,13 @@ internal static class Alignment
     };
 
     private static RasterSource Warp(
-        RasterGrid grid, RasterSource source, Resampling resampling, string[] controlPoints, string[] more, Run run)
+        RasterGrid grid,
+        RasterSource source,
+        Resampling resampling,
+        string[] controlPoints,
+        string[] more,
+        Run run,
+        RawPlacement? placement = null)
     {
         var warped = source.File with { Path = run.Outputs.ScratchPath(".tif"), Trusted = false };
         using var dataset = RasterFiles.OpenDataset(source.File);
@@ -154,8 +201,9 @@ internal static class Alignment
             source.AlphaBand is null ? "-nosrcalpha" : "-srcalpha",
             "-wo", "INIT_DEST=NO_DATA", "-wo", $"NUM_THREADS={run.Threads}", .. more,
         ];
-        RasterFiles.Converting(
-            source.File, () => Conversions.Warp(dataset, target, controlPoints, arguments, run.Advance));
+        RasterFiles.Converting(source.File, placement is null
+            ? () => Conversions.Warp(dataset, target, controlPoints, arguments, run.Advance)
+            : () => Conversions.Warp(dataset, target, placement, arguments, run.Advance));
         target.Finish();
         return new RasterSource(
             warped, grid, grid.Bounds, [.. source.Bands.Select(band => band with { NoData = float.NaN })])

@@ -10,6 +10,7 @@ internal sealed class IgnoredOptions(OperationDeclaration operation, IMessage re
     public const string Code = "OPTION_IGNORED";
 
     private readonly HashSet<ParameterDeclaration> told = [];
+    private readonly Dictionary<string, string?> undecided = [];
 
     /// <summary>Warns of the options that the operation declares it never uses.</summary>
     public void WarnOfUnused()
@@ -22,6 +23,18 @@ internal sealed class IgnoredOptions(OperationDeclaration operation, IMessage re
 
     /// <inheritdoc cref="Because"/>
     public void Unless(bool applies, string reason, params string[] fields) => Because(reason, applies ? [] : fields);
+
+    /// <summary>For an option that several inputs may use: <see cref="WarnOfRest"/> warns if none did.</summary>
+    public void UnlessEver(bool applies, string reason, string field) =>
+        undecided[field] = applies ? null : undecided.GetValueOrDefault(field, reason);
+
+    public void WarnOfRest()
+    {
+        foreach (var (field, reason) in undecided.Where(option => option.Value is not null))
+        {
+            Because(reason!, field);
+        }
+    }
 
     /// <param name="reason">Goes on from "has no effect, because".</param>
     /// <param name="fields">The protocol's names of options, or of groups of them.</param>

@@ -83,6 +83,7 @@ internal sealed class Run(
     /// <summary>Every warning, for when all the dense work is done.</summary>
     public IReadOnlyList<Warning> FinalWarnings()
     {
+        Ignores.WarnOfRest();
         Ignores.Unless(
             settings.Device != V1.Device.Opencl || devices.Count > 0,
             "this run computes no GLCM, PSI, Gabor or wavelet features and scores no forest",

@@ -11,6 +11,7 @@ internal static class Imagery
     public static RasterSource Open(IReadOnlyList<InputFile> files, ImageOptions options, Run run)
     {
         RasterSource[] parts = [.. files.Select(file => RasterInputs.OpenImage(run.Locate(file), run))];
+        parts = [.. parts.Select(part => Georeferencing.Place(part, options, Resampling.Cubic, run))];
         var source = BandAssignment.Assign(
             parts is [var only] ? only : Join(parts, run), options.Roles, options.Sensor);
         return options.KeepCollar ? source : Collars.Remove(source, run);

@@ -42,7 +42,8 @@ internal static class RasterInputs
     }
 
     /// <summary>Opens measurements, which a palette only colours.</summary>
-    public static RasterSource OpenValues(DataFile file, Run run) => Open(file, run).Source;
+    public static RasterSource OpenValues(DataFile file, Run run) =>
+        Georeferencing.Place(Open(file, run).Source, new([], default, false, false, null), Resampling.Near, run);
 
     /// <summary>Opens a map of codes. One that was saved as a colour picture is read by its brightness.</summary>
     public static RasterSource OpenMap(DataFile file, Run run)
