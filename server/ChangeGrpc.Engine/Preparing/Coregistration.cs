@@ -1,7 +1,6 @@
 using System.Numerics;
 using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Running;
-using ChangeGrpc.Engine.Running.Tiles;
 using ChangeGrpc.Gdal;
 using ChangeGrpc.Imaging.Registration;
 using ChangeGrpc.V1;
@@ -19,6 +18,12 @@ internal sealed class Coregistration(RasterSource before, RasterSource after, Ru
     /// <summary>What is left beyond this, in pixels, is worth a closer look for a local field.</summary>
     private const double NotableResidual = 0.35;
 
+    /// <summary>In pixels: a lone window that disagrees with the whole views by more is taken for chance.</summary>
+    private const float Contradicting = 8;
+
+    /// <summary>What was found, and already undone, by comparing the dates as wholes.</summary>
+    public RoughFit Rough { get; init; } = RoughFit.None;
+
     private RasterGrid Grid => before.Grid;
 
     public ImagePair Apply()
@@ -33,38 +38,29 @@ internal sealed class Coregistration(RasterSource before, RasterSource after, Ru
     public (ShiftField? Field, Registration? Registration) Measure()
     {
         int least = Math.Min(Grid.Width, Grid.Height);
-        if (least < 64)
+        if (least < TiePoints.LeastSide)
         {
             return default;
         }
 
-        var ties = Ties(least >= 128 ? 128 : 64, across: 7);
+        var windows = new TiePoints(before, after, run);
+        var ties = windows.Measure(TiePoints.UsualLattice);
         var field = ties.Count > 0 ? ShiftField.Fit(ties) : null;
         if (field?.Residual > NotableResidual && least >= 256)
         {
-            ties = Ties(128, across: 16);
+            ties = windows.Measure(across: 16);
             field = ties.Count > 0 ? ShiftField.Fit(ties) : null;
         }
 
-        if (field is null)
+        if (Rough.Moves && !TiePoints.Agree(ties) && ties.Any(tie => tie.Shift.Length() > Contradicting))
         {
-            run.Warn(
-                "NOT_REGISTERED",
-                $"Whether {after} is in register with {before} could not be found: "
-                + "they have too little detail in common, or lie more than 40 px apart.");
-            return default;
+            (field, ties) = (null, []);
         }
 
-        var median = ShiftField.Median(ties.Select(tie => tie.Shift));
-        return (field.Model == ShiftModel.None ? null : field, new Registration
-        {
-            Model = $"{field.Model}".ToLowerInvariant(),
-            X = Math.Round(median.X, 3),
-            Y = Math.Round(median.Y, 3),
-            Misfit = Math.Round(ShiftField.Median(ties.Select(tie => tie.Shift.Length())), 3),
-            Residual = Math.Round(field.Residual, 3),
-            Windows = ties.Count,
-        });
+        Warn(ties);
+        return (
+            field?.Model == ShiftModel.None ? null : field,
+            field is null && !Rough.Moves ? null : Describe(field, ties));
     }
 
     /// <summary>A source with a field of shifts undone.</summary>
@@ -96,56 +92,55 @@ internal sealed class Coregistration(RasterSource before, RasterSource after, Ru
             run);
     }
 
-    /// <summary>The shifts of windows on a lattice, each at least half a window from the next.</summary>
-    private List<Tie> Ties(int side, int across)
+    private void Warn(List<Tie> ties)
     {
-        IEnumerable<int> Starts(int length)
+        if (ties.Count == 0 && Rough.Moves)
         {
-            int count = Math.Min(across, 2 * (length - side) / side + 2);
-            return Enumerable.Range(0, count)
-                .Select(place => (int)((long)(length - side) * place / (count - 1)))
-                .Distinct();
+            run.Warn(
+                "ROUGHLY_REGISTERED",
+                $"{after} was laid over {before} as a whole, but they have too little fine detail in common to "
+                + "check that. They may still be some pixels out of register.");
+        }
+        else if (ties.Count == 0)
+        {
+            run.Warn(
+                "NOT_REGISTERED",
+                $"Whether {after} is in register with {before} could not be found: "
+                + "they have too little detail in common, or lie more than a quarter of their size apart.");
         }
 
-        var windows =
-            from y in Starts(Grid.Height)
-            from x in Starts(Grid.Width)
-            select new Rectangle(x, y, side, side);
-        return
-        [
-            .. run.Map(new Matching(before with { AsBrightness = true }, after with { AsBrightness = true }), windows)
-            .OfType<Tie>(),
-        ];
+        if (Rough.LooksUnrelated && !TiePoints.Agree(ties))
+        {
+            run.Doubt(
+                "LOOKS_UNRELATED",
+                "This map should not be trusted: the two images seem to show no ground in common.",
+                $"{before} and {after} agree no more than any two places do. Check the files and their "
+                + "georeferencing. Cloud, water or change that covers nearly everything can cause this too.");
+        }
     }
 
-    private sealed record Matching(RasterSource Before, RasterSource After) : ITileTask<Tie?>
+    /// <summary>With the rough move added to what the windows found.</summary>
+    private Registration Describe(ShiftField? field, List<Tie> ties)
     {
-        public Tie? Run(Rectangle window, TileContext context)
+        var moved = Rough.Turn is null ? new Vector2(Rough.Shift.Width, Rough.Shift.Height) : Rough.OffCentre;
+        Vector2[] shifts = [.. ties.Select(tie => moved + tie.Shift).DefaultIfEmpty(moved)];
+        var median = ShiftField.Median(shifts);
+        var least = Rough.Turn is not null ? ShiftModel.Affine : Rough.Moves ? ShiftModel.Shift : ShiftModel.None;
+        var registration = new Registration
         {
-            // Unrelated views peak at about 13 over the side.
-            double convincing = 20.0 / window.Width;
-            using var earlier = context.ReadPlane(Before, window);
-            (double X, double Y, double Strength)? Look(Size from)
-            {
-                using var later = context.ReadPlane(After, window with { Location = window.Location + from });
-                return PhaseCorrelation.Find(earlier, later);
-            }
-
-            // Windows that are far apart share less ground, so a large shift is measured again from nearby.
-            var offset = Size.Empty;
-            var found = Look(offset);
-            if (found is var (x, y, _) && Math.Max(Math.Abs(x), Math.Abs(y)) > 2)
-            {
-                offset = new Size((int)Math.Round(x), (int)Math.Round(y));
-                found = Look(offset);
-            }
-
-            return found is var (right, down, strength) && strength >= convincing
-                && Math.Max(Math.Abs(right), Math.Abs(down)) <= 2.5
-                ? new Tie(
-                    new Vector2(window.X, window.Y) + new Vector2(window.Width / 2f),
-                    new Vector2(offset.Width + (float)right, offset.Height + (float)down))
-                : null;
+            Model = $"{(field?.Model > least ? field.Model : least)}".ToLowerInvariant(),
+            X = Math.Round(median.X, 3),
+            Y = Math.Round(median.Y, 3),
+            Misfit = Math.Round(ShiftField.Median(shifts.Select(shift => shift.Length())), 3),
+            Residual = Math.Round(field?.Residual ?? 0, 3),
+            Windows = ties.Count,
+        };
+        if (Rough.Turn is { } turn)
+        {
+            registration.Rotation = Math.Round(double.RadiansToDegrees(turn.Angle), 3);
+            registration.Scale = Math.Round(turn.Scale, 5);
         }
+
+        return registration;
     }
 }

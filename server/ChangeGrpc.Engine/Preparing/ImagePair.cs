@@ -27,8 +27,10 @@ internal sealed record ImagePair(RasterSource Before, RasterSource After, Regist
         BandAssignment.WarnOfIgnoredSensor(bands, run);
         var (earlier, later) = PairInputs.Open(before, after, bands, preparation, run);
         (earlier, later) = BandMatching.Match(earlier, later, run);
-        (earlier, later) = PairAlignment.OnOneGrid(earlier, later, preparation, run);
-        return preparation.Register ? new Coregistration(earlier, later, run).Apply() : new ImagePair(earlier, later);
+        (earlier, later, var rough) = PairAlignment.OnOneGrid(earlier, later, preparation, run);
+        return preparation.Register
+            ? new Coregistration(earlier, later, run) { Rough = rough }.Apply()
+            : new ImagePair(earlier, later);
     }
 
     /// <summary>A sample of the pixels that are valid at both dates, band by band.</summary>

@@ -13,8 +13,12 @@ internal static class RegistrationWords
             return "not measured";
         }
 
+        string turned = found.HasRotation
+            ? $"was turned {Math.Abs(found.Rotation):0.00}° {(found.Rotation < 0 ? "anticlockwise" : "clockwise")}, "
+                + $"was {found.Scale:0.000} times as large, "
+            : "";
         string lay =
-            $"the later image lay {Math.Abs(found.X):0.00} px {(found.X < 0 ? "left" : "right")} and "
+            $"the later image {turned}lay {Math.Abs(found.X):0.00} px {(found.X < 0 ? "left" : "right")} and "
             + $"{Math.Abs(found.Y):0.00} px {(found.Y < 0 ? "up" : "down")}";
         string done = found.Model switch
         {
@@ -23,6 +27,8 @@ internal static class RegistrationWords
             "affine" => "was corrected by an affine fit",
             _ => "was corrected by a smooth local field",
         };
-        return $"{lay}, and {done}; residual {found.Residual:0.00} px in {Words.Count(found.Windows, "window")}";
+        return found.Windows > 0
+            ? $"{lay}, and {done}; residual {found.Residual:0.00} px in {Words.Count(found.Windows, "window")}"
+            : $"{lay}, and {done}; no window could check that";
     }
 }

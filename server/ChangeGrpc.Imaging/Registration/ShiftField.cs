@@ -61,6 +61,17 @@ public sealed record ShiftField(ShiftModel Model, Func<Vector2, Vector2> At, dou
                 : best);
     }
 
+    /// <summary>The shift or affine map that carries each tie's place to where it was found.</summary>
+    public static Matrix3x2 Trend(IReadOnlyList<Tie> ties)
+    {
+        const float Far = 1000;
+        var median = Median(ties.Select(tie => tie.Shift));
+        var at = ties.Count >= FewestForAffine ? Affine(ties, median) : _ => median;
+        var origin = at(Vector2.Zero);
+        var (across, down) = ((at(new Vector2(Far, 0)) - origin) / Far, (at(new Vector2(0, Far)) - origin) / Far);
+        return new Matrix3x2(1 + across.X, across.Y, down.X, 1 + down.Y, origin.X, origin.Y);
+    }
+
     public static Vector2 Median(IEnumerable<Vector2> shifts) =>
         new(Median(shifts.Select(shift => shift.X)), Median(shifts.Select(shift => shift.Y)));
 

@@ -23,9 +23,12 @@ internal static class LandcoverChangeOperation
         var (before, after) = PairInputs.Open(
             request.Before, request.After, new BandSettings(), request.Preparation, run);
         (before, after) = PairInputs.Mask(before, after, request.Preparation, run);
-        var images = Alignment.Together(before, after with { Masks = [] }, run);
+        var bare = after with { Masks = [] };
+        var (first, second, fit) = PairAlignment.Compare(before, bare, request.Preparation.Register, run);
+        bool isLaid = !fit.Moves && first.Grid.Size == second.Grid.Size;
+        second = isLaid ? second : fit.Lay(first.Grid, bare, Resampling.Bilinear, run);
         var (field, registration) = request.Preparation.Register
-            ? new Coregistration(images.First, images.Second, run).Measure()
+            ? new Coregistration(first, second, run) { Rough = fit }.Measure()
             : default;
 
         LandcoverSource Source(InputFile? training, InputFile? model) =>
@@ -37,7 +40,9 @@ internal static class LandcoverChangeOperation
         LabelSource.WarnOfIgnoredField("class_field", run, earlier.Samples, later.Samples);
 
         run.Begin(TransitionMap.Comparing);
-        var maps = Alignment.Together(earlier.Classes.Codes, later.Classes.Codes, run, Resampling.Near, quietly: true);
+        (RasterSource First, RasterSource Second) maps = (
+            Alignment.Onto(first.Grid, earlier.Classes.Codes, Resampling.Near, run, quietly: true),
+            fit.Lay(first.Grid, later.Classes.Codes, Resampling.Near, run));
         var moved = field is null ? maps.Second : Coregistration.Move(maps.Second, field, run, Resampling.Near);
         var map = TransitionMap.Write(
             earlier.Classes with { Codes = maps.First }, later.Classes with { Codes = moved }, run);
@@ -48,8 +53,8 @@ internal static class LandcoverChangeOperation
             map.Headline,
             map.Sections(
                 figure => figure.Swipe(
-                    Pictures.Photograph(images.First, figure.View, run),
-                    Pictures.Photograph(images.Second, figure.View, run)),
+                    Pictures.Photograph(first, figure.View, run),
+                    Pictures.Photograph(second, figure.View, run)),
                 run),
             LearningSection.Of(earlier.Training, "What was learned of the earlier date"),
             LearningSection.Of(later.Training, "What was learned of the later date"),
