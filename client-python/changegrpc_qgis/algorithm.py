@@ -22,6 +22,7 @@ from .core.schema import Operation, Parameter
 from .inputs import Export, Inputs, without_selections
 from .results import Results, destinations
 from .settings import Settings
+from .vector_files import with_stand_ins
 
 ICON = str(Path(__file__).with_name("icon.svg"))
 HEADLINE = "HEADLINE"
@@ -87,8 +88,8 @@ class OperationAlgorithm(QgsProcessingAlgorithm):
         self.addOutput(QgsProcessingOutputString(HEADLINE, "The result in a sentence"))
 
     def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> Any:
-        return super().checkParameterValues(
-            forms.with_places(self._operation, without_selections(parameters)), context)
+        layers = with_stand_ins(self._operation, without_selections(parameters))
+        return super().checkParameterValues(forms.with_places(self._operation, layers), context)
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: QgsProcessingContext,
                          feedback: QgsProcessingFeedback) -> bool:

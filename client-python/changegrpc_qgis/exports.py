@@ -5,7 +5,6 @@ An export is made on the main thread, where it takes all that it needs from its 
 from __future__ import annotations
 
 import math
-import os
 from pathlib import Path
 from typing import Any, Optional
 
@@ -19,8 +18,8 @@ from . import compat
 from .core.errors import InvalidInput
 from .core.gdal_calls import quietly
 from .core.link import Observer
-from .core.portable import bands_of, is_whole, open_raster, portable, write_geotiff
-from .core.vectors import SHEETS, TEXT_TABLES
+from .core.portable import bands_of, is_whole, open_raster, write_geotiff
+from .vector_files import VectorFileExport
 
 LARGEST_WEB_MAP = 4096
 """The most pixels a side that are drawn from a layer that has no resolution of its own."""
@@ -142,22 +141,6 @@ class ProviderExport:
         if outcome != compat.RASTER_WRITTEN or feedback.errors():
             raise InvalidInput(f"QGIS could not read '{self.name}': {'; '.join(feedback.errors()[:3]) or outcome}")
         return path
-
-
-class VectorFileExport:
-    """A whole file of which QGIS would read only one folder, layer or sheet, or a table as mere text."""
-
-    SUFFIXES = ".zip", ".kml", ".kmz", *SHEETS, *TEXT_TABLES
-
-    def __init__(self, path: str) -> None:
-        self.name, self._path = Path(path).name, path
-
-    @classmethod
-    def takes(cls, source: object) -> bool:
-        return isinstance(source, str) and source.lower().endswith(cls.SUFFIXES) and os.path.isfile(source)
-
-    def write(self, scratch: Path, observer: Observer) -> Path:
-        return portable(self._path, ("vector", "raster"), scratch, observer)
 
 
 class VectorExport:

@@ -13,8 +13,9 @@ from .core.errors import InvalidInput
 from .core.schema import Operation, Parameter
 from .exports import FileExport, GdalExport, ProviderExport, VectorExport
 from .forms import EXTENT, SELECTED_ONLY, is_unset
+from .vector_files import VectorFileExport
 
-Export = Union[FileExport, GdalExport, ProviderExport, VectorExport]
+Export = Union[FileExport, GdalExport, ProviderExport, VectorExport, VectorFileExport]
 
 
 def without_selections(given: dict[str, Any]) -> dict[str, Any]:
@@ -46,6 +47,8 @@ class Inputs:
     def _find(self, parameter: Parameter) -> list[Any]:
         name, algorithm = parameter.name.upper(), self._algorithm
         arguments = without_selections(self._given), name, self._context
+        if "vector" in parameter.accepts and VectorFileExport.takes(self._given[name]):
+            return [self._given[name]]
         if not {"raster", "vector"} & set(parameter.accepts):
             return [algorithm.parameterAsFile(*arguments)]
         layers = (algorithm.parameterAsLayerList(*arguments) if parameter.repeated
@@ -58,7 +61,7 @@ class Inputs:
     def _export(self, parameter: Parameter, item: Any) -> Export:
         transforms = self._context.transformContext()
         if isinstance(item, str):
-            return FileExport(item)
+            return VectorFileExport(item) if "vector" in parameter.accepts else FileExport(item)
         if isinstance(item, QgsVectorLayer):
             asked = getattr(self._given[parameter.name.upper()], "selectedFeaturesOnly", False)
             ticked = item.selectedFeatureCount() > 0 and not is_unset(self._given.get(SELECTED_ONLY)) and (
