@@ -172,12 +172,13 @@ def test_a_row_with_a_blank_coordinate_is_left_out_and_counted(tmp_path, succeed
         [UTM[0] + 2 * column + 1, UTM[3] - 2 * ys.start - 1, kind]
         for kind, (ys, xs) in PLOTS for column in range(xs.start, xs.stop))]
     rows[1][0], rows[2][1] = "", "NA"
+    rows.append(["", "", "surveyed in May"])
     path = table(tmp_path / name, rows) if name.endswith("csv") else sheets(tmp_path / name, points=rows)
 
     result = succeed("classify", image, "--training", path, "--classifier", "mindist")
 
     assert sampled(result) == {"forêt": 68, "water": 80}
-    assert "2 of the 150 features" in messages(result)["FEATURES_DROPPED"]
+    assert "3 of the 151 features" in messages(result)["FEATURES_DROPPED"]
 
 
 def test_skipped_geometry_is_counted_in_zones_too(tmp_path, succeed, pair):

@@ -104,6 +104,18 @@ def zip_of_several(folder):
     return zipped(folder / "several.zip", entries)
 
 
+def zipped_geodatabase(folder):
+    gdal.VectorTranslate(str(folder / "a.gdb"), str(save_features(
+        folder / "a.gpkg", [(shape.ExportToWkt(), {"class": name}) for name, shape in polygons()])),
+        format="OpenFileGDB", geometryType="MULTIPOLYGON")
+    return zipped(folder / "sent.zip", {f"in/a.gdb/{file.name}": file.read_bytes() for file in folder.glob("a.gdb/*")})
+
+
+def named_placemarks(folder):
+    return zipped(folder / "drawn.kmz", {"My Places.kml": kml(2 * "".join(
+        placemark(shape, f"<name>{name}</name>") for name, shape in polygons(4326)))})
+
+
 def kml_with_a_field(folder):
     data = '<ExtendedData><Data name="Class"><value>{}</value></Data></ExtendedData>'
     return text(folder / "field.kml", kml("".join(
@@ -145,6 +157,8 @@ def earth_engine(folder):
 FORMS = {
     "zip from a mac": zip_from_a_mac,
     "zip of several": zip_of_several,
+    "zipped geodatabase": zipped_geodatabase,
+    "named placemarks": named_placemarks,
     "kml folders": lambda folder: text(folder / "folders.kml", folders()),
     "kmz": lambda folder: zipped(folder / "folders.kmz", {"doc.kml": folders(), "files/pin.png": ""}),
     "zipped kml": lambda folder: zipped(folder / "mail.zip", {"a/folders.kml": folders()}),

@@ -16,9 +16,9 @@ TEXT_TABLES = ".csv", ".tsv", ".txt"
 SHEETS = ".xlsx", ".xlsm", ".xls", ".ods"
 NEVER_RASTERS = ".shp", ".kml", ".kmz", ".geojson", ".gpx", ".fgb", *SHEETS
 
-ZIPPED_FORMATS = ".shp", ".gpkg", ".fgb", ".geojson", ".json", ".tab", ".mif", ".kml", ".kmz"
+ZIPPED_FORMATS = ".shp", ".gpkg", ".gdb", ".fgb", ".geojson", ".json", ".tab", ".mif", ".kml", ".kmz"
 """Of one layer that was packed in several formats, the earliest here is read."""
-ZIPPED_DRIVERS = "ESRI Shapefile", "GPKG", "FlatGeobuf", "GeoJSON", "MapInfo File", "LIBKML", "KML"
+ZIPPED_DRIVERS = "ESRI Shapefile", "GPKG", "OpenFileGDB", "FlatGeobuf", "GeoJSON", "MapInfo File", "LIBKML", "KML"
 """GDAL goes by content, and some of its other formats can name files outside the archive."""
 ZIPPED_RASTERS = ".tif", ".tiff", ".jp2", ".img", ".nc", ".hdf", ".h5", ".hdr", ".ntf", ".asc", ".pgw", ".jgw", ".wld"
 MOST_ENTRIES, LARGEST_UNPACKED = 10_000, 4 << 30
@@ -71,8 +71,10 @@ def _members(path: Path) -> Optional[list[str]]:
         raise InvalidInput(f"'{path.name}' has more than {MOST_ENTRIES:,} entries, "
                            f"or more than {LARGEST_UNPACKED >> 30} GB when unpacked.")
     listed = gdal.ReadDirRecursive(f"/vsizip/{path.absolute()}") if suffix == ".zip" else None
-    names = [name for name in listed or ()
-             if not any(part == "__MACOSX" or part.startswith(".") for part in name.split("/"))]
+
+    # A file geodatabase is a folder.
+    names = [name.rstrip("/") for name in listed or () if name.endswith("/") == (_suffix(name) == ".gdb")
+             and not any(part == "__MACOSX" or part.startswith(".") for part in name.split("/"))]
     chosen = {name.removesuffix(PurePosixPath(name).suffix): name
               for wanted in reversed(ZIPPED_FORMATS) for name in names if _suffix(name) == wanted}
     if not chosen and (index := next((name for name in names if _suffix(name) == ".shx"), None)):

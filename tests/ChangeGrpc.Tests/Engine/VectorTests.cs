@@ -38,6 +38,19 @@ public sealed class VectorTests : IDisposable
         new WKBReader().Read(TextTable.Parse(Encoding.UTF8.GetBytes(text), Table).Read(null)[^1].Wkb).AsText());
 
     [Theory]
+    [InlineData("x,y,c\n1,1,NA\n1,1,２", "|2")]
+    [InlineData("x,y,c\n1,1,none\n1,1,some", "none|some")]
+    public void A_word_for_nothing_is_a_blank_only_among_numbers(string text, string expected) => Assert.Equal(
+        expected,
+        string.Join('|', TextTable.Parse(Encoding.UTF8.GetBytes(text), Table).Read(0).Select(row => row.Value)));
+
+    [Fact]
+    public void A_damaged_first_geometry_is_not_taken_for_the_header() => Assert.Contains(
+        "line 2",
+        Assert.Throws<InvalidInputException>(() => TextTable.Parse("at;c\nPOINT(1 2;a\nPOINT(1 2);b"u8, Table)).Message,
+        StringComparison.Ordinal);
+
+    [Theory]
     [InlineData("fore\u0302t", "FORÊT")]
     [InlineData("\u1109\u116E\u11C1", "숲")]
     [InlineData("ruo\u0302\u0323ng", "ruộng")]

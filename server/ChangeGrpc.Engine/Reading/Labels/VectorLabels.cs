@@ -86,7 +86,8 @@ internal sealed class VectorLabels(VectorFile vectors, RasterGrid grid, Run run)
     /// <param name="hasClasses">False if the features are 1 and all other ground is 0.</param>
     private LabelSource Burn(List<PlacedFeature> features, bool hasClasses)
     {
-        var classes = ClassCodes.Of(features.Select(feature => feature.Value));
+        // A row with no place may be a note or a line of units, whose words must not turn numbers into names.
+        var classes = ClassCodes.Of(features.Where(feature => feature.HasGeometry).Select(feature => feature.Value));
         string[] strays = [.. features.GroupBy(feature => classes.Code(feature.Value))
             .Where(same => same.Key is not null && !same.Any(feature => feature.IsOnGrid))
             .Select(same => $"class '{same.First().Value!.Trim()}' has 0 of its {same.Count()} samples on the image")];

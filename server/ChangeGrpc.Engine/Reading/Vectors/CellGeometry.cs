@@ -23,6 +23,7 @@ internal sealed partial record CellGeometry(byte[]? Wkb, int? Epsg)
     /// <returns>Null if the cell is no geometry.</returns>
     public static CellGeometry? Parse(string cell)
     {
+        cell = cell.Replace('\u00A0', ' ');
         try
         {
             if (cell.StartsWith('{'))

@@ -54,15 +54,12 @@ internal static class FeatureTable
             features.Add((wkb, [.. others.Select(Cell)]));
         }
 
-        string Value(string cell) =>
-            TypedText.Number(cell, separator) is { } whole && double.IsInteger(whole) ? $"{whole:0}" : cell;
         return new FeatureLayer(
             file,
             name,
             [.. others.Select(column => heads[column])],
             header.AreDegrees ? FeaturePlacer.Degrees : systems.Select(code => $"EPSG:{code}").FirstOrDefault(),
-            field => features.ConvertAll(
-                row => new VectorFeature(row.Wkb, field is { } index ? Value(row.Values[index]) : null)))
+            field => WithField(features, field, separator))
         {
             IsText = header.Y is null,
         };
@@ -75,6 +72,24 @@ internal static class FeatureTable
 
     public static InvalidInputException Refusal(DataFile file, string problem) =>
         new(Reasons.FileUnreadable, $"'{file.Name}' {problem}.");
+
+    /// <summary>Among numbers, "NA" or "None" is a blank. Among names it may be a name.</summary>
+    private static List<VectorFeature> WithField(List<(byte[]? Wkb, string[] Values)> rows, int? field, char separator)
+    {
+        if (field is not { } column)
+        {
+            return rows.ConvertAll(row => new VectorFeature(row.Wkb, null));
+        }
+
+        bool IsNumber(string cell) => TypedText.Number(cell, separator) is not null;
+        string[] cells = [.. rows.Where(row => row.Wkb is not null).Select(row => row.Values[column])];
+        bool areNumbers = cells.Any(IsNumber) && cells.All(cell => TypedText.IsMissing(cell) || IsNumber(cell));
+        string Value(string cell) =>
+            areNumbers && TypedText.IsMissing(cell) ? ""
+            : TypedText.Number(cell, separator) is { } whole && double.IsInteger(whole) ? $"{whole:0}"
+            : cell;
+        return rows.ConvertAll(row => new VectorFeature(row.Wkb, Value(row.Values[column])));
+    }
 
     private static string Shortened(string cell) =>
         (cell.Length > 40 ? $"{cell[..40]}..." : cell).ReplaceLineEndings(" ");

@@ -61,8 +61,7 @@ internal sealed partial record TableHeader(int Row, string[] Heads, int X, int? 
         foreach (var (number, cells) in rows.Index())
         {
             int column = Array.FindIndex(cells, CellGeometry.IsOne);
-            int above = column < 0 ? -1 : Array.FindLastIndex(
-                rows[..number], row => !TypedText.IsMissing(row.ElementAtOrDefault(column) ?? ""));
+            int above = column < 0 ? -1 : HeadAmong([.. rows[..number].Select(row => row.ElementAtOrDefault(column))]);
             if (above >= 0 || (column == 0 && cells.Length == 1))
             {
                 return new TableHeader(above, above >= 0 ? rows[above] : [""], column, null, false);
@@ -73,6 +72,13 @@ internal sealed partial record TableHeader(int Row, string[] Heads, int X, int? 
                 number, heads, Array.FindIndex(heads, head => GeometryHeads.Contains(Lower(head))), null, false))
             .FirstOrDefault(header => header.X >= 0);
     }
+
+    /// <summary>Of the cells above the first geometry, the head. Under it may be blanks or damaged ones.</summary>
+    private static int HeadAmong(string?[] cells) =>
+        Array.FindIndex(cells, cell => GeometryHeads.Contains(Lower(cell ?? ""))) is >= 0 and int named
+            ? named
+            : Array.FindLastIndex(cells, cell => cell is not null && !TypedText.IsMissing(cell)
+                && !(cell.AsSpan().ContainsAny('(', '{') && cell.Any(char.IsDigit)));
 
     private static string Lower(string head) => head.ToLowerInvariant();
 

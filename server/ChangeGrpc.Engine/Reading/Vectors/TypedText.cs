@@ -24,7 +24,8 @@ internal static class TypedText
     /// </summary>
     public static double? Number(string text, char separator)
     {
-        text = string.Concat(text.Where(sign => !char.IsWhiteSpace(sign) && sign is not ('\'' or '’')))
+        text = string.Concat(text.Where(sign => !char.IsWhiteSpace(sign) && sign is not ('\'' or '’'))
+                .Select(sign => sign is >= '！' and <= '～' ? (char)(sign - '！' + '!') : sign))
             .Replace('−', '-');
         int last = text.LastIndexOfAny(['.', ',']);
         if (last < 0)

@@ -12,11 +12,11 @@ internal static class ZippedVectors
 
     /// <summary>Of one layer that was packed in several formats, the earliest here is read.</summary>
     private static readonly string[] Formats =
-        [".shp", ".gpkg", ".fgb", ".geojson", ".json", ".tab", ".mif", ".kml", ".kmz"];
+        [".shp", ".gpkg", ".gdb", ".fgb", ".geojson", ".json", ".tab", ".mif", ".kml", ".kmz"];
 
     /// <summary>GDAL goes by content, and some of its other formats can name files outside the archive.</summary>
     private static readonly string[] Drivers =
-        ["ESRI Shapefile", "GPKG", "FlatGeobuf", "GeoJSON", "MapInfo File", "LIBKML", "KML"];
+        ["ESRI Shapefile", "GPKG", "OpenFileGDB", "FlatGeobuf", "GeoJSON", "MapInfo File", "LIBKML", "KML"];
 
     private static readonly string[] Rasters =
         [".tif", ".tiff", ".jp2", ".img", ".nc", ".hdf", ".h5", ".hdr", ".ntf", ".asc", ".pgw", ".jgw", ".wld"];
@@ -69,7 +69,10 @@ internal static class ZippedVectors
 
     private static List<string> Choose(DataFile file)
     {
-        var names = VectorDataset.ListZipped(file.Path).FindAll(name => !name.Split('/').Any(IsLitter));
+        // A file geodatabase is a folder.
+        var names = VectorDataset.ListZipped(file.Path)
+            .FindAll(name => !name.Split('/').Any(IsLitter) && name.EndsWith('/') == IsGeodatabase(name))
+            .ConvertAll(name => name.TrimEnd('/'));
         List<string> members =
         [
             .. names.Where(name => Formats.Contains(Extension(name)))
@@ -97,6 +100,8 @@ internal static class ZippedVectors
                 Reasons.FileUnreadable, $"'{file.Name}' is truncated or damaged: it is not a whole ZIP archive.");
         }
     }
+
+    private static bool IsGeodatabase(string name) => Extension(name.TrimEnd('/')) == ".gdb";
 
     private static bool IsLitter(string name) => name == "__MACOSX" || name.StartsWith('.');
 
