@@ -103,6 +103,11 @@ public sealed unsafe class VectorDataset : IDisposable
             {
                 // One bad shape is only a feature without geometry. That a Shapefile ends early, GDAL tells in words.
                 GdalException.Check(Text((byte*)Cpl.CPLGetLastErrorMsg()).Contains("fread") ? 1 : 0);
+                if (IsKml)
+                {
+                    RingsToLines(feature);
+                }
+
                 use(feature);
             }
             finally
@@ -114,6 +119,27 @@ public sealed unsafe class VectorDataset : IDisposable
         }
 
         GdalException.ThrowIfReported();
+    }
+
+    /// <summary>KML allows a ring that is in no polygon, which WKB has no way to say.</summary>
+    private static void RingsToLines(nint feature)
+    {
+        nint geometry = OGR_F_GetGeometryRef(feature);
+        if (geometry == 0
+            || Text(OGR_G_GetGeometryName(geometry)) is not ("LINEARRING" or "MULTILINESTRING" or "GEOMETRYCOLLECTION"))
+        {
+            return;
+        }
+
+        GdalException.Check(OGR_G_ExportToWkt(geometry, out byte* own));
+        string wkt = Text(own).Replace("LINEARRING", "LINESTRING");
+        Cpl.VSIFree((nint)own);
+        fixed (byte* text = Encoding.UTF8.GetBytes(wkt + "\0"))
+        {
+            byte* rest = text;
+            GdalException.Check(OGR_G_CreateFromWkt(&rest, 0, out nint lines));
+            GdalException.Check(OGR_F_SetGeometryDirectly(feature, lines));
+        }
     }
 
     private static string Within(string archive) => $"/vsizip/{Path.GetFullPath(archive)}";

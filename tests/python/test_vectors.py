@@ -213,7 +213,7 @@ def cut_short(folder):
 @pytest.mark.parametrize("make, cause", [
     (lambda folder: without(folder, ".shx"), "needs its .shx"),
     (lambda folder: without(folder, ".shp"), "not the .shp file"),
-    (cut_short, "fread"),
+    (cut_short, "truncated or damaged"),
     (lambda folder: text(folder / "bad.zip", "PK"), "not a whole ZIP"),
     (lambda folder: zipped(folder / "bad.zip", {f"{number}.shp": "" for number in range(10_001)}), "10,000 entries"),
     (lambda folder: text(folder / "bad.kml", kml("<Folder>")), "not a vector layer that can be opened"),

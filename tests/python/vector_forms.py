@@ -128,6 +128,14 @@ def closed_paths(folder):
         within(name, placemark(shape.Boundary())) for name, shape in polygons(4326))))
 
 
+def bare_rings(folder):
+    rings = [(name, shape.Boundary().ExportToKML().replace("LineString", "LinearRing"))
+             for name, shape in polygons(4326)]
+    return text(folder / "rings.kml", kml(
+        within("forêt", f"<Placemark><MultiGeometry>{rings[0][1]}{rings[2][1]}</MultiGeometry></Placemark>")
+        + within("water", f"<Placemark>{rings[1][1]}</Placemark>")))
+
+
 def curves(folder):
     kinds = ogr.wkbCurvePolygon, ogr.wkbMultiSurface, ogr.wkbMultiCurve
     return save_features(folder / "curves.gpkg", [
@@ -164,6 +172,7 @@ FORMS = {
     "zipped kml": lambda folder: zipped(folder / "mail.zip", {"a/folders.kml": folders()}),
     "kml with a field": kml_with_a_field,
     "closed paths": closed_paths,
+    "bare rings": bare_rings,
     "curves": curves,
     "gml": gml,
     "wkt": lambda folder: table(folder / "wkt.csv", wkt_rows(32633)),

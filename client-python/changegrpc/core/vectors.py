@@ -47,10 +47,9 @@ def portable_vectors(source: str, scratch: Path) -> Optional[Path]:
                 cause = "it has no layer" if whole else _cause()
                 raise InvalidInput(f"'{path.name}' is not a vector layer that can be opened: {cause}.")
             return None
-        driver = whole.GetDriver().ShortName
-        if driver in WHOLE_DRIVERS and path.is_file() and suffix != ".zip":
+        if whole.GetDriver().ShortName in WHOLE_DRIVERS and path.is_file() and suffix != ".zip":
             return path
-        return _bundle([whole], driver in ("LIBKML", "KML"), source, scratch)
+        return _bundle([whole], _is_kml(whole), source, scratch)
 
 
 def _members(path: Path) -> Optional[list[str]]:
@@ -96,19 +95,22 @@ def _open_zipped(path: Path, member: str) -> Any:
 def _bundle(datasets: Sequence[Any], are_parts: bool, source: str, scratch: Path) -> Path:
     """Writes all layers to one GeoPackage. The names of its tables tell a server whether to read them together."""
     path, prefix = scratch.with_suffix(".gpkg"), "changegrpc_part_" if are_parts else "changegrpc_"
-    layers = [dataset.GetLayer(index) for dataset in datasets for index in range(dataset.GetLayerCount())]
+    layers = [(dataset.GetLayer(index), _is_kml(dataset))
+              for dataset in datasets for index in range(dataset.GetLayerCount())]
     try:
         bundle = gdal.GetDriverByName("GPKG").Create(str(path), 0, 0, 0, gdal.GDT_Unknown)
         _check(bundle is None or bundle.StartTransaction())
-        for place, layer in enumerate(layers):
-            _copy(layer, bundle, f"{prefix}{place:06}")
+        for place, (layer, is_kml) in enumerate(layers):
+            _copy(layer, is_kml, bundle, f"{prefix}{place:06}")
         _check(bundle.CommitTransaction())
     except RuntimeError as failure:
-        raise InvalidInput(f"'{source}' could not be converted for the server: {failure}") from None
+        # The bindings lose the reason for which a feature could not be read.
+        cause = str(failure) or "it is truncated or damaged"
+        raise InvalidInput(f"'{source}' could not be converted for the server: {cause}.") from None
     return path
 
 
-def _copy(layer: Any, bundle: Any, name: str) -> None:
+def _copy(layer: Any, is_kml: bool, bundle: Any, name: str) -> None:
     table = bundle.CreateLayer(
         name, layer.GetSpatialRef(), ogr.wkbNone if layer.GetGeomType() == ogr.wkbNone else ogr.wkbUnknown,
         [f"DESCRIPTION={layer.GetName()}", "FID=changegrpc_fid", "GEOMETRY_NAME=changegrpc_geometry",
@@ -119,11 +121,24 @@ def _copy(layer: Any, bundle: Any, name: str) -> None:
     for feature in layer:
         # One bad shape is only a feature without geometry. That a Shapefile ends early, GDAL tells in words.
         _check("fread" in gdal.GetLastErrorMsg())
+        if is_kml:
+            _rings_to_lines(feature)
         copy = ogr.Feature(table.GetLayerDefn())
         _check((copy.SetFromWithMap(feature, True, places) if places else copy.SetFrom(feature))
                or table.CreateFeature(copy))
         gdal.ErrorReset()
     _check(gdal.GetLastErrorType() >= gdal.CE_Failure)
+
+
+def _is_kml(dataset: Any) -> bool:
+    return dataset.GetDriver().ShortName in ("LIBKML", "KML")
+
+
+def _rings_to_lines(feature: Any) -> None:
+    """KML allows a ring that is in no polygon, which a GeoPackage has no way to say."""
+    geometry = feature.GetGeometryRef()
+    if geometry is not None and geometry.GetGeometryName() in ("LINEARRING", "MULTILINESTRING", "GEOMETRYCOLLECTION"):
+        feature.SetGeometry(ogr.CreateGeometryFromWkt(geometry.ExportToWkt().replace("LINEARRING", "LINESTRING")))
 
 
 def _check(has_failed: object) -> None:

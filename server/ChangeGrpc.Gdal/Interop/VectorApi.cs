@@ -130,6 +130,15 @@ internal static unsafe partial class VectorApi
     public static partial nint* VSIReadDirRecursive(string path);
 
     [LibraryImport(GdalLibrary.Name)]
+    public static partial nint OGR_F_GetGeometryRef(nint feature);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial byte* OGR_G_GetGeometryName(nint geometry);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial int OGR_G_ExportToWkt(nint geometry, out byte* text);
+
+    [LibraryImport(GdalLibrary.Name)]
     public static partial int OGR_G_WkbSize(nint geometry);
 
     [LibraryImport(GdalLibrary.Name)]
