@@ -212,4 +212,4 @@ def test_a_bad_file_is_named_with_its_cause(tmp_path, refuse, pair, server, make
 def test_unequal_sizes_without_georeferencing(tmp_path, refuse):
     paths = save(tmp_path / "a.tif", ground(), None), save(tmp_path / "b.tif", ground()[:, 1:], None)
 
-    assert "'a.tif' (224 x 192 px) and 'b.tif' (224 x 191 px)" in refuse("detect", *paths)
+    assert "'a.tif' (224 x 192 px) and 'b.tif' (224 x 191 px)" in refuse("detect", *paths, "--register", "false")

@@ -4,8 +4,8 @@ import pytest
 from osgeo import gdal, osr
 from scipy import ndimage
 
-from changegrpc.core import portable
-from product import UTM, box, crs, ground, save, save_features
+from changegrpc import Client
+from product import UTM, Result, box, crs, ground, save, save_features
 
 WORLD = ground(3, (640, 640), seed=11).astype(np.float32)
 SCENE = WORLD[:, 120:520, 120:520]
@@ -193,7 +193,9 @@ def test_side_cars_reach_a_server(tmp_path, succeed, ortho, server, side_car):
         raw.with_name("raw.tif.aux.xml").unlink(missing_ok=True)
 
     assert misfit(succeed("align", ortho, raw, *AS_PLACED, "--server", server)) < 0.8
-    assert not portable.is_whole(gdal.Open(str(raw)))
+    with Client(server) as client:
+        client.align(ortho, raw, out=tmp_path / "library", register=False, normalize=False)
+    assert misfit(Result(tmp_path / "library")) < 0.8
 
 
 @pytest.mark.parametrize("x, y", [(99.6, -97.3), (-61, 0), (12.4, 80.5)])
@@ -242,6 +244,19 @@ def test_scans_are_matched_at_any_turn_and_scale(tmp_path, succeed, angle, scale
     assert np.hypot(found["x"] - 10, found["y"] + 10) < 0.25
     assert change.shape == (400, 400) and change[BUILT].mean() > 0.9 and change.sum() < 1.5 * change[BUILT].size
     assert "clockwise" in (result.folder / "report.html").read_text()
+
+
+def test_large_tilted_scans_are_matched_through_their_grain(tmp_path, succeed):
+    def grainy(name, rows, columns, seed):
+        grain = np.random.default_rng(seed).normal(0, 12, rows.shape)
+        return save(tmp_path / name, (seen(rows, columns, WORLD[:1]) + grain).astype(np.float32), None)
+    rows, columns = centres(1500, 1400) / 4
+    tilted = 400 - 1.02 * columns, 0.98 * rows + 0.02 * columns
+
+    result = succeed("align", grainy("a.tif", *centres(1600, 1600) / 4, 1), grainy("b.tif", *tilted, 2), *AS_PLACED[2:])
+
+    error = (result["after.tif"] - seen(*centres(1600, 1600) / 4, WORLD[:1])[0])[300:1300, 300:1300]
+    assert np.abs(ndimage.gaussian_filter(error, 4)).mean() < 1
 
 
 def test_equal_frames_do_not_hide_that_a_scan_is_upside_down(tmp_path, succeed):

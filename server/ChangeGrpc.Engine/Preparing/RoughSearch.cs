@@ -15,6 +15,9 @@ internal sealed class RoughSearch(RasterSource before, RasterSource after, Run r
     /// <summary>In pixels: windows are left to undo so small a move, as they measure it better.</summary>
     private const float Near = 8;
 
+    /// <summary>The same for a turn in radians, or a change of scale, which hardly distorts a window.</summary>
+    private const float SlightShare = 0.015f;
+
     /// <summary>In standard deviations: dates that agree less as they lie may be of any two places.</summary>
     private const double Akin = 3.5;
 
@@ -89,7 +92,8 @@ internal sealed class RoughSearch(RasterSource before, RasterSource after, Run r
 
     /// <summary>Whether it is a shift but for what windows can undo.</summary>
     private bool IsSlight(ViewMatch match) =>
-        (Vector2.TransformNormal(Middle(before), match.Pose) - Middle(before)).Length() < Near / 2;
+        (Vector2.TransformNormal(Middle(before), match.Pose) - Middle(before)).Length()
+            < Math.Clamp(SlightShare * Middle(before).Length(), Near / 2, 2 * Near);
 
     private RoughFit ByShift(ViewMatch match)
     {
@@ -102,15 +106,12 @@ internal sealed class RoughSearch(RasterSource before, RasterSource after, Run r
             : new RoughFit { Shift = new Size((int)shift.X, (int)shift.Y) };
     }
 
-    /// <summary>Corrects a pose by windows on the brightness alone, so that the bands are resampled once.</summary>
+    /// <summary>Corrects a pose by ever finer windows on the brightness, so the bands are resampled once.</summary>
     private RoughFit Refine(ViewMatch match)
     {
-        var grey = after with { AsBrightness = true, Masks = [] };
-        var laid = Alignment.Turn(before.Grid, grey, match.Pose, Resampling.Cubic, run);
-        var ties = new TiePoints(before, laid, run).Measure(2 * TiePoints.UsualLattice);
-        if (TiePoints.Agree(ties))
+        for (int factor = Factor(before); factor >= 1; factor = factor > 1 ? (factor + 3) / 4 : 0)
         {
-            match = match with { Pose = ShiftField.Trend(ties) * match.Pose };
+            match = match with { Pose = Correction(match, factor) * match.Pose };
         }
 
         Matrix3x2.Invert(match.Pose, out var back);
@@ -124,5 +125,28 @@ internal sealed class RoughSearch(RasterSource before, RasterSource after, Run r
         return isCut
             ? new RoughFit { Shift = new Size((int)whole.X, (int)whole.Y) }
             : new RoughFit { Turn = match, OffCentre = offCentre };
+    }
+
+    /// <summary>What windows find to be left, in pixels so many times as wide.</summary>
+    private Matrix3x2 Correction(ViewMatch match, int factor)
+    {
+        if (LeastSide(before) / factor < TiePoints.LeastSide)
+        {
+            return Matrix3x2.Identity;
+        }
+
+        RasterSource Grey(RasterSource date, int by)
+        {
+            var coarse = WorkingRasters.Coarse(date with { AsBrightness = true }, by, run);
+            return coarse with { Grid = coarse.Grid with { Transform = null } };
+        }
+
+        int laterFactor = Math.Max(1, (int)(factor * match.Scale));
+        var (up, down) = (Matrix3x2.CreateScale(factor), Matrix3x2.CreateScale(1f / factor));
+        var earlier = Grey(before, factor);
+        var pose = up * match.Pose * Matrix3x2.CreateScale(1f / laterFactor);
+        var laid = Alignment.Turn(earlier.Grid, Grey(after, laterFactor), pose, Resampling.Cubic, run);
+        var ties = new TiePoints(earlier, laid, run).Measure(2 * TiePoints.UsualLattice);
+        return TiePoints.Agree(ties) ? down * ShiftField.Trend(ties) * up : Matrix3x2.Identity;
     }
 }

@@ -82,14 +82,19 @@ public static class ViewSearch
     private static ViewMatch Best(
         ScalableView before, ScalableView after, ViewMatch[] guesses, ParallelOptions workers)
     {
+        ViewMatch found = default;
         foreach (var (side, count) in Rounds)
         {
             ViewMatch[] best = [.. guesses.OrderByDescending(guess => guess.Strength).Take(count)];
             Parallel.For(0, best.Length, workers, index => best[index] = Polish(before, after, best[index], side));
             guesses = best;
+
+            // Tilt and relief spoil the fit of fine detail first, and a coarser match then stands.
+            var finer = best.DefaultIfEmpty().MaxBy(guess => guess.Strength);
+            found = finer.IsConvincing || !found.IsConvincing ? finer : found;
         }
 
-        return guesses.FirstOrDefault();
+        return found;
     }
 
     /// <summary>The turns and scales that do better than those next to them.</summary>

@@ -75,7 +75,7 @@ internal static class Georeferencing
             run.Warn(
                 "NO_ELEVATION",
                 $"{source} was placed by its RPCs as if all its ground lay at {raw.MeanHeight:0} m. "
-                + "On hilly ground, give --elevation.");
+                + "On hilly ground, an image needs --elevation, and a mask or a map must be orthorectified first.");
         }
 
         // GDAL opens the model by name, so it gets only a file that this run wrote.
