@@ -111,8 +111,14 @@ internal sealed record PairSurvey(
             : new LinearMap(0, 1)),
     ];
 
-    public Prepared Describe() =>
-        new() { Registration = Pair.Registration, Bands = { BandFits() }, Invariant = Normalization.Method };
+    public Prepared Describe() => new()
+    {
+        Registration = Pair.Registration,
+        Bands = { BandFits() },
+        Invariant = Normalization.Method,
+        Sharpness = Pair.Sharpness,
+        LeftOut = { Pair.LeftOut?.Entries.Where(entry => entry.Area > 0) ?? [] },
+    };
 
     private IEnumerable<BandFit> BandFits() => Pair.BandNames.Select((name, band) =>
     {

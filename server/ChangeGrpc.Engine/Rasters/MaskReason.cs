@@ -10,7 +10,10 @@ internal enum MaskReason
     /// <summary>The provider's mask has cloud, its shadow or a faulty pixel there.</summary>
     ProviderMask,
 
-    /// <summary>Cloud or its shadow was found there in the images themselves.</summary>
+    /// <summary>Cloud was found there in the images themselves.</summary>
     FoundCloud,
+
+    /// <summary>The same for a cloud's shadow.</summary>
+    FoundShadow,
     Collar,
 }

@@ -6,4 +6,5 @@ internal enum Resampling
     Bilinear,
     Near,
     Cubic,
+    Average,
 }

@@ -43,6 +43,7 @@ internal static class AlignOperation
             ReportPage.Section(
                 "What the later image was multiplied by, and given",
                 ReportPage.Table(["Band", "Gain", "Offset"], fits)),
+            LeftOutSection.Of(survey.Pair, (before, after), ground, run),
             PairSections.Provenance(survey, ground));
         return summary;
     }

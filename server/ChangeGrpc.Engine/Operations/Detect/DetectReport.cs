@@ -45,6 +45,7 @@ internal sealed class DetectReport(PairSurvey survey, WrittenChange map, GroundA
             assessment is null ? default : AccuracySection.Of(assessment),
             ChangeSections.Decision(summary.Fusion, decision.Score.Explanation, map.Histogram),
             LearningSection.Of(training),
+            LeftOutSection.Of(survey.Pair, (before, after), ground, run),
             PairSections.Provenance(survey, ground));
     }
 

@@ -54,6 +54,7 @@ internal sealed class SceneReport(
                 histogram,
                 "Blocks"),
             PrimitiveMap.Section(summary.Fit),
+            LeftOutSection.Of(survey.Pair, photographs, ground, run),
             PairSections.Provenance(survey, ground));
     }
 

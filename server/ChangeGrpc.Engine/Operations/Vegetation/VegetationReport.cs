@@ -1,5 +1,4 @@
 using ChangeGrpc.Engine.Preparing;
-using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Engine.Writing.Reports;
 using ChangeGrpc.V1;
@@ -18,13 +17,11 @@ internal static class VegetationReport
         VegetationSummary summary, PairSurvey survey, VegetationLayers layers, bool isSmoothed, Run run)
     {
         var (ground, view) = (layers.Ground, View.OfScene(layers.Ground.Grid));
-        string Photograph(RasterSource date) =>
-            Pictures.Photograph(date.WithRolesOf(survey.Pair.Before.Bands), view, run);
+        var photographs = PairSections.UnmatchedPhotographs(survey.Pair, run);
         IEnumerable<string> Areas(VegetationAreas areas) => VegetationLayers.Figures(areas).Select(ground.Format);
 
         var change = Pictures.Classes(layers.Change, VegetationLayers.Legend, view, run);
-        var map = new MapFigure(view, ground) { Change = change }
-            .Swipe(Photograph(survey.Pair.Before), Photograph(survey.Pair.After));
+        var map = new MapFigure(view, ground) { Change = change }.Swipe(photographs.Before, photographs.After);
         var zones = summary.Zones.OrderByDescending(zone => zone.Loss)
             .Take(ZonesListed)
             .Select(zone => (string[])[zone.Zone, .. Areas(zone)]);
@@ -44,6 +41,7 @@ internal static class VegetationReport
                 <p>By the index “{summary.Index}” at each date. {smoothing} A dry lawn or a bare tree counts as
                 lost.</p>
                 """)),
+            LeftOutSection.Of(survey.Pair, photographs, ground, run),
             PairSections.Provenance(survey, ground));
     }
 }

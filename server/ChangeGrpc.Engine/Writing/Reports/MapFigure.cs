@@ -12,6 +12,9 @@ internal sealed record MapFigure(View View, GroundArea Ground)
     /// <summary>A picture of what changed, which is clear elsewhere.</summary>
     public string? Change { get; init; }
 
+    /// <summary>What that picture shows.</summary>
+    public string ChangeTitle { get; init; } = "Change";
+
     /// <summary>From the first in rank.</summary>
     public IReadOnlyList<MapOutline> Hotspots { get; init; } = [];
 
@@ -60,14 +63,14 @@ internal sealed record MapFigure(View View, GroundArea Ground)
             <figure class="map">
             <div class="frame" style="--aspect:{(double)size.Width / size.Height:0.#####}">
             {under}
-            {(Change is null ? default : Html.Of($"""<img class="change" src="{Change}" alt="What changed">"""))}
+            {(Change is null ? default : Html.Of($"""<img class="change" src="{Change}" alt="{ChangeTitle}">"""))}
             <svg class="spots" viewBox="0 0 {size.Width} {size.Height}" preserveAspectRatio="none">
             <path d="{string.Concat(outlines)}"/></svg>
             {Html.Join(numbers)}
             {ScaleBar(size.Width)}
             {over}
             </div>
-            <figcaption>{(Change is null ? default : Switch("change", "Change"))}
+            <figcaption>{(Change is null ? default : Switch("change", ChangeTitle))}
             {(Hotspots.Count > 0 ? Switch("spots", which) : default)}
             <span>{caption}</span></figcaption>
             </figure>
