@@ -75,9 +75,14 @@ class GdalExport:
             return {}
         transform = raster.GetGeoTransform(can_return_null=True)
         inverse = gdal.InvGeoTransform(transform or (0, 1, 0, 0, 0, -1))
-        columns, rows = zip(*(gdal.ApplyGeoTransform(inverse, x, y)
-                              for x in (self._extent.xMinimum(), self._extent.xMaximum())
-                              for y in (self._extent.yMinimum(), self._extent.yMaximum())))
+        corners = [(x, y) for x in (self._extent.xMinimum(), self._extent.xMaximum())
+                   for y in (self._extent.yMinimum(), self._extent.yMaximum())]
+
+        # QGIS draws an image where its control points or RPCs put it, and a cut keeps those.
+        is_raw = not transform and bool(raster.GetGCPCount() or raster.GetMetadata("RPC"))
+        pixels = ([pixel[:2] for pixel in gdal.Transformer(raster, None, []).TransformPoints(1, corners)[0]] if is_raw
+                  else [gdal.ApplyGeoTransform(inverse, *corner) for corner in corners])
+        columns, rows = zip(*pixels)
         (left, right), (top, bottom) = (
             (max(0, math.floor(min(places) + 1e-6)), min(size, math.ceil(max(places) - 1e-6)))
             for places, size in ((columns, raster.RasterXSize), (rows, raster.RasterYSize)))
@@ -87,7 +92,7 @@ class GdalExport:
             return {}
 
         # A cut from an image with no georeferencing is given the place where QGIS draws it.
-        placed = {} if transform else {"outputBounds": [left, -top, right, -bottom]}
+        placed = {} if transform or is_raw else {"outputBounds": [left, -top, right, -bottom]}
         return {"srcWin": [left, top, right - left, bottom - top], **placed}
 
     def _add_mask(self, path: Path, observer: Observer) -> None:

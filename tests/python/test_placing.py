@@ -252,8 +252,9 @@ def test_large_tilted_scans_are_matched_through_their_grain(tmp_path, succeed):
         return save(tmp_path / name, (seen(rows, columns, WORLD[:1]) + grain).astype(np.float32), None)
     rows, columns = centres(1500, 1400) / 4
     tilted = 400 - 1.02 * columns, 0.98 * rows + 0.02 * columns
+    pair = grainy("a.tif", *centres(1600, 1600) / 4, 1), grainy("b.tif", *tilted, 2)
 
-    result = succeed("align", grainy("a.tif", *centres(1600, 1600) / 4, 1), grainy("b.tif", *tilted, 2), *AS_PLACED[2:])
+    result = succeed("align", *pair, "--normalize", "false")
 
     error = (result["after.tif"] - seen(*centres(1600, 1600) / 4, WORLD[:1])[0])[300:1300, 300:1300]
     assert np.abs(ndimage.gaussian_filter(error, 4)).mean() < 1

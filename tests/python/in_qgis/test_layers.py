@@ -8,7 +8,7 @@ from qgis.core import (
 from skimage.io import imsave
 
 from driving import Feedback, detect, pixels, raster, run, summary
-from product import SQUARE, box, dates, ground, save
+from product import SQUARE, UTM, box, crs, dates, ground, save
 
 
 @pytest.mark.parametrize("name", ["b.vrt", "b.img", "b.png"])
@@ -56,6 +56,18 @@ def test_a_cut_of_plain_images_stays_where_qgis_draws_it(tmp_path):
     grid = summary(detect(pair, EXTENT="50,200,-150,-20"))["result"]["grid"]
 
     assert (grid["transform"], grid["area_unit"]) == ([50, 1, 0, -20, 0, -1], "px")
+
+
+def test_an_extent_cuts_images_that_have_only_control_points(tmp_path):
+    pair = [save(tmp_path / f"{number}.tif", date, None) for number, date in enumerate(dates())]
+    points = [gdal.GCP(*gdal.ApplyGeoTransform(UTM, x, y), 0, x, y) for x in (0, 224) for y in (0, 192)]
+    for path in pair:
+        gdal.Open(str(path), gdal.GA_Update).SetGCPs(points, crs(32633))
+
+    grid = summary(detect(pair, EXTENT="500100,500400,4999700,4999950 [EPSG:32633]"))["result"]["grid"]
+
+    assert (grid["width"], grid["height"]) == (150, 125)
+    assert grid["transform"] == pytest.approx([500_100, 2, 0, 4_999_950, 0, -2], abs=1e-6)
 
 
 def test_a_web_map_is_drawn_over_the_extent(tmp_path):
