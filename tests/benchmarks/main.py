@@ -5,12 +5,13 @@ import sys
 import tempfile
 from pathlib import Path
 
+import registration
 import scenes
 import serving
 import textures
 from bench import LAUNCHER, Bench, measure
 
-BENCHMARKS = {benchmark.__name__: benchmark for module in (textures, scenes, serving)
+BENCHMARKS = {benchmark.__name__: benchmark for module in (textures, scenes, registration, serving)
               for benchmark in module.BENCHMARKS}
 
 
