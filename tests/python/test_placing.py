@@ -42,7 +42,7 @@ def registration(result):
 
 
 def misfit(result):
-    """The mean difference of the aligned dates. A shift of one pixel gives about 3."""
+    """The mean difference of the aligned dates. A shift of one pixel gives about 7."""
     difference = np.abs(result["after.tif"] - result["before.tif"])
     assert np.isfinite(difference).mean() > 0.5
     return np.nanmean(difference)
@@ -116,7 +116,7 @@ def hills(rows, columns):
     return 500 + 60 * np.sin(rows / 70) * np.cos(columns / 90)
 
 
-def with_coefficients(path, heights, options=()):
+def with_coefficients(path, heights, options=(), **items):
     """A slanted view of SCENE, in which ground moves a pixel to the right for each 10 m that it lies above 500 m."""
     rows, columns = centres(400, 400)
     true_columns = columns
@@ -131,7 +131,8 @@ def with_coefficients(path, heights, options=()):
     image.SetMetadata({key: str(value) for key, value in dict(
         LINE_OFF=199.5, SAMP_OFF=199.5, LAT_OFF=middle[1], LONG_OFF=middle[0], HEIGHT_OFF=500, LINE_SCALE=200,
         SAMP_SCALE=200, LAT_SCALE=0.01, LONG_SCALE=0.01, HEIGHT_SCALE=100, SAMP_NUM_COEFF=terms(0, *slopes[0], 0.05),
-        LINE_NUM_COEFF=terms(0, *slopes[1]), SAMP_DEN_COEFF=terms(1), LINE_DEN_COEFF=terms(1)).items()}, "RPC")
+        LINE_NUM_COEFF=terms(0, *slopes[1]), SAMP_DEN_COEFF=terms(1), LINE_DEN_COEFF=terms(1)).items()}
+        | items, "RPC")
     gdal.GetDriverByName("GTiff").CreateCopy(str(path), image, options=list(options))
     return path
 
@@ -326,3 +327,40 @@ def test_only_an_unrelated_pair_leads_with_a_doubt(tmp_path, succeed, transform,
     result = succeed("detect", save(tmp_path / "a.tif", SCENE, transform), save(tmp_path / "b.tif", after, transform))
 
     assert result.figures["headline"].startswith("This map should not be trusted") == is_doubted
+
+
+def test_control_points_may_straddle_180_degrees(tmp_path, succeed):
+    zone, grid = osr.CoordinateTransformation(crs(32760), crs(4326)), (819_000, 2, 0, 8_118_000, 0, -2)
+    points = [gdal.GCP(*zone.TransformPoint(*gdal.ApplyGeoTransform(grid, x, y)), x, y)
+              for x in (0, 400) for y in (0, 400)]
+    assert points[0].GCPX > 0 > points[-1].GCPX
+    raw = save(tmp_path / "raw.tif", SCENE, None)
+    gdal.Open(str(raw), gdal.GA_Update).SetGCPs(points, crs(4326))
+
+    assert misfit(succeed("align", save(tmp_path / "ortho.tif", SCENE, grid, 32760), raw, *AS_PLACED)) < 0.1
+
+
+@pytest.mark.parametrize("item, value", [("SAMP_DEN_COEFF", "0 " * 20), ("LAT_SCALE", "0"), ("LAT_OFF", "1e9")])
+def test_senseless_rpcs_leave_an_image_in_pixels(tmp_path, succeed, item, value):
+    raw = with_coefficients(tmp_path / "raw.tif", hills, **{item: value})
+
+    assert "NOT_PLACED" in succeed("align", raw, raw, *AS_PLACED).warnings
+
+
+def test_a_far_shift_is_found_across_coordinate_systems(tmp_path, succeed, ortho):
+    wrong = save(tmp_path / "wrong.tif", SCENE, (UTM[0] + 2 * 70.5, 2, 0, UTM[3] - 2 * 80, 0, -2))
+    gdal.Warp(str(tmp_path / "b.tif"), str(wrong), dstSRS="EPSG:3857", resampleAlg="cubic", dstNodata=-1)
+
+    result = succeed("align", ortho, tmp_path / "b.tif", "--normalize", "false")
+
+    assert np.hypot(registration(result)["x"] - 70.5, registration(result)["y"] - 80) < 0.25
+    assert np.isfinite(result["after.tif"]).mean() > 0.95 and misfit(result) < 1.5
+
+
+@pytest.mark.parametrize("operation", ["vegetation", "scene-change"])
+def test_other_operations_match_scans_too(tmp_path, succeed, operation):
+    pair = save(tmp_path / "a.tif", SCENE, None), save(tmp_path / "b.tif", scan(-70, 1.2, (450, 480)), None)
+
+    result = succeed(operation, *pair, "--bands", "red,green,blue")
+
+    assert registration(result)["rotation"] == pytest.approx(-70, abs=0.05)
