@@ -44,7 +44,7 @@ def test_a_collar_that_jpeg_made_ragged_leaves_no_rim(tmp_path, succeed, server,
     change = succeed("detect", earlier, later)["change.tif"]
 
     assert (change[OUTSIDE] == 255).all()
-    assert (change[~ndimage.binary_dilation(OUTSIDE, iterations=6)] != 255).all()
+    assert (change[~ndimage.binary_dilation(OUTSIDE, iterations=16)] != 255).all()
     assert (change == 1).mean() < 0.002
     remote = succeed("detect", earlier, later, "--tile-size", 48, "--server", server)
     assert np.array_equal(remote["change.tif"], change)

@@ -12,6 +12,8 @@ from town import LAWN, POND, ROOF, paint, roofs
 CHANGE_NOTHING = {"threads", "tile_size"}
 ALWAYS_REFUSED = {"model", "before_model", "after_model", "before_file", "after_file", "image_file"}
 """These need a change to other options with them, and a refusal says so. Their own tests show that they work."""
+NEED_CLOUDS = {"keep_clouds"}
+"""Telling that this had no effect would take the search that it spares. test_clouds.py shows that it works."""
 
 ROLES = {"bands": "red,green,blue,nir"}
 FOREST = {"trees": 4, "leaves": 8, "samples": 200}
@@ -139,7 +141,8 @@ def outcome(files, tmp_path):
 @pytest.mark.parametrize("name", OPERATIONS)
 def test_an_option_takes_effect_or_is_warned_of(outcome, name):
     faults, answered = [], set()
-    options = [each for each in OPERATIONS[name].parameters if not each.required and each.name not in CHANGE_NOTHING]
+    options = [each for each in OPERATIONS[name].parameters
+               if not each.required and each.name not in CHANGE_NOTHING | NEED_CLOUDS]
     _, first, *others = CASES[name]
     for case, about in (first, None), *others:
         usual, ignored = outcome(name, *case.items())

@@ -16,6 +16,18 @@ internal static class CloudScreening
 
     public static ImagePair Apply(ImagePair pair, Run run)
     {
+        pair = Screen(pair, run);
+        if (pair.Overview?.Factor > 1)
+        {
+            // The reduced dates are far larger than any tile, and would add to the peak of the passes that follow.
+            GC.Collect();
+        }
+
+        return pair;
+    }
+
+    private static ImagePair Screen(ImagePair pair, Run run)
+    {
         bool[] unmasked = [.. ((bool[])[false, true]).Where(isLater => !HasMask(pair, isLater))];
         if (unmasked.Length == 0 || Math.Min(pair.Grid.Width, pair.Grid.Height) < LeastSide)
         {
@@ -29,8 +41,8 @@ internal static class CloudScreening
         int infrared = pair.Before.Has(BandRoles.Nir) ? pair.Before.Place(BandRoles.Nir) : Math.Min(3, planes - 1);
         var overview = PairOverview.Of(pair, [.. hazy, infrared], run);
 
-        using var before = Read(overview.Before, run);
-        using var after = Read(overview.After, run);
+        // These are not disposed, as the pool would keep planes of a size that nothing else asks for.
+        var (before, after) = (Read(overview.Before, run), Read(overview.After, run));
         Nodata.Share([.. before, .. after]);
         var search = new CloudSearch(before, after, [.. hazy.Select(band => overview.Bands.ToList().IndexOf(band))])
         {
@@ -48,7 +60,7 @@ internal static class CloudScreening
             {
                 run.Doubt(
                     "OVERCAST",
-                    $"Do not trust this result: {date} seems to be all cloud.",
+                    $"{date} seems to be all cloud, so this result should not be trusted.",
                     "It is bright and smooth, and shows none of the other image's ground. Choose another date.");
             }
             else if (search.Find(isLater) is { } cover)

@@ -16,8 +16,8 @@ public static class CollarRim
     /// <summary>JPEG keeps colour in blocks of 16 px, and spoils the fill in those that the border crosses.</summary>
     private const int Block = 16;
 
-    /// <summary>So many pixels of the image have some of the fill's colour.</summary>
-    private const int Bleed = 2;
+    /// <summary>The border rings through its blocks of 8 px on the image's side too.</summary>
+    private const int Bleed = 7;
 
     /// <summary>How far each pixel is from the fill, in the band in which it is farthest.</summary>
     public static Plane<float> Distance(BandStack bands, float fill)

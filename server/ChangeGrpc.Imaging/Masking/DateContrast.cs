@@ -39,9 +39,8 @@ internal sealed class DateContrast : IDisposable
     public DateContrast(BandStack own, BandStack other, IReadOnlyList<int> hazy)
     {
         (this.own, this.other) = (own, other);
-        haze = new BandStack(hazy.Select(band => own[band])).Mean();
         using var level = new Plane<float>(own.Window, float.MaxValue);
-        using var least = new Plane<float>(own.Window, float.MaxValue);
+        var least = new Plane<float>(own.Window, float.MaxValue);
         foreach (int band in hazy)
         {
             using var difference = Arithmetic.Difference(other[band], own[band]);
@@ -49,7 +48,12 @@ internal sealed class DateContrast : IDisposable
             TensorPrimitives.Min(level.Span, own[band].Span, level.Span);
         }
 
-        rise = Smooth(least, 0.8);
+        using (least)
+        {
+            rise = Smooth(least, 0.8);
+        }
+
+        haze = new BandStack(hazy.Select(band => own[band])).Mean();
         Valid = PixelSet.Between(rise.Span, Size, float.MinValue);
         bright = PixelSet.Between(level.Span, Size, Bright);
         hearts = PixelSet.Between(rise.Span, Size, Bright).Intersect(bright).Shrink(1).Grow(1);

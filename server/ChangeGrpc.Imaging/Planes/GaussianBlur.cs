@@ -5,6 +5,9 @@ namespace ChangeGrpc.Imaging.Planes;
 /// <summary>The Gaussian mean of the valid pixels around each pixel. Nodata stays nodata, and spreads no rim.</summary>
 public static class GaussianBlur
 {
+    /// <summary>So many rows are blurred at a time, so that the working planes stay small.</summary>
+    private const int Strip = 256;
+
     /// <summary>How far the filter looks: three deviations.</summary>
     public static int Reach(double deviation) => (int)Math.Ceiling(3 * deviation);
 
@@ -19,6 +22,19 @@ public static class GaussianBlur
             taps[tap] = (float)Math.Exp(-0.5 * Math.Pow((tap - reach) / deviation, 2));
         }
 
+        var blurred = new Plane<float>(window);
+        for (int top = window.Top; top < window.Bottom; top += Strip)
+        {
+            using var strip = Mean(plane, taps, window with { Y = top, Height = Math.Min(Strip, window.Bottom - top) });
+            strip.CopyTo(blurred);
+        }
+
+        return blurred;
+    }
+
+    private static Plane<float> Mean(Plane<float> plane, float[] taps, Rectangle window)
+    {
+        int reach = taps.Length / 2;
         using var values = new Plane<float>(Rectangle.Inflate(window, reach, reach), float.NaN);
         using var valid = new Plane<float>(values.Window);
         plane.CopyTo(values);

@@ -170,7 +170,7 @@ internal sealed class CollarSearch(RasterSource source, float fill, Run run)
             return new Rim(
                 CollarRim.Beside(pure, distance),
                 CollarRim.Beside(nearlyPure, distance),
-                CollarRim.Beside(CollarRim.WithFringe(pure, distance), distance),
+                CollarRim.Beside(nearlyPure.Grow(2), distance),
                 CollarRim.Straying(nearlyPure, distance) is { } straying ? [straying] : []);
         }
     }
