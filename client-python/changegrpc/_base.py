@@ -1,6 +1,7 @@
 """The client, but for its generated method for each operation."""
 from __future__ import annotations
 
+import functools
 import os
 import tempfile
 import uuid
@@ -9,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Callable, Generic, Optional, TypeVar, Union, cast
 
-from ._files import OutputFolder, prepare_input
+from ._files import OutputFolder, prepare_image, prepare_input
 from ._transport import GrpcTransport
 from .core.errors import InvalidInput, ServerUnavailable
 from .core.job import Job, Summary
@@ -89,9 +90,17 @@ class BaseClient:
         # A server that is not there at the start is a mistake to report at once, not an outage to wait out.
         self.capabilities()
         with tempfile.TemporaryDirectory(prefix="changegrpc-") as scratch:
-            def prepare(parameter: Parameter, source: Source) -> tuple[Path, str]:
+            @functools.cache
+            def portable(source: str, kinds: tuple[str, ...]) -> Path:
                 copy = Path(scratch, uuid.uuid4().hex)
-                return prepare_input(os.fspath(source), parameter.accepts, copy, observer), Path(source).name
+                if kinds != ("raster",):
+                    return prepare_input(source, kinds, copy, observer)
+                area = os.fspath(values.get("area") or "")
+                sent = portable(area, ("raster", "vector")) if os.path.exists(area) else None
+                return prepare_image(source, sent, copy, observer)
+
+            def prepare(parameter: Parameter, source: Source) -> tuple[Path, str]:
+                return portable(os.fspath(source), tuple(parameter.accepts)), Path(source).name
 
             return Job.start(self._transport, declared, values, prepare, observer)
 
@@ -101,6 +110,14 @@ class BaseClient:
         folder = OutputFolder(Path(out).absolute(), _declared(operation, values), values, overwrite)
         job = self.start(operation, values, progress, warning)
         return Result(job.wait(), folder.save(job), job.warnings)
+
+    def ask(self, operation: str, values: Mapping[str, Any], out: Optional[Folder] = None, overwrite: bool = False,
+            progress: Optional[OnProgress] = None, warning: Optional[OnWarning] = None) -> Result[Any]:
+        """The same for an operation whose summary is its answer. Its files are saved only if a folder is given."""
+        if out is not None:
+            return self.run(operation, values, out, overwrite, progress, warning)
+        job = self.start(operation, values, progress, warning)
+        return Result(job.wait(), {}, job.warnings)
 
     def jobs(self) -> list[JobInfo]:
         """Your jobs on the server, from the newest."""

@@ -7,16 +7,39 @@ import re
 import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Optional
 
+from .core import deliveries
 from .core.errors import InvalidInput
 from .core.job import Job
 from .core.link import Observer
 from .core.overwrite import OverwriteGuard, ResultInventory, list_what_stays
 from .core.schema import SUMMARY_FILE, Operation
+from .core.stac import is_address
 from .core.swap import FolderSwap, recover
 
 WHOLE_FORMATS = b"II", b"MM", b"\x89PNG", b"\xff\xd8", b"\0\0\0\x0cjP", b"\xffO", b"SQLite", b"fgb", b"{"
+
+
+def prepare_image(source: str, area: Optional[Path], scratch: Path, observer: Observer) -> Path:
+    """A raster or a delivery as one file. Of a delivery, only what an area of interest needs is in it."""
+    if importlib.util.find_spec("osgeo"):
+        from .core.areas import Area
+        from .core.packing import packed
+        if archive := packed(source, Area.of(area) if area else None, scratch, observer):
+            return archive
+    elif deliveries.ARCHIVE.search(source) and os.path.isfile(source):
+        return Path(source)
+    elif deliveries.is_delivery(source):
+        return deliveries.pack(source, deliveries.members_of(source, scratch), _at_hand, scratch, observer)
+    return prepare_input(source, ["raster"], scratch, observer)
+
+
+def _at_hand(place: str) -> Path:
+    if is_address(place):
+        raise InvalidInput(f"'{place}' is not on this machine. Download it beside its item, or install GDAL's Python "
+                           "bindings to have that done for you.")
+    return Path(place)
 
 
 def prepare_input(source: str, kinds: Sequence[str], scratch: Path, observer: Observer) -> Path:

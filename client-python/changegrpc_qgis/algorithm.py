@@ -19,6 +19,7 @@ from .core.errors import Cancelled, ChangeGrpcError
 from .core.job import Job
 from .core.link import Observer
 from .core.schema import Operation, Parameter
+from .deliveries import names_a_delivery
 from .inputs import Export, Inputs, without_selections
 from .results import Results, destinations
 from .settings import Settings
@@ -88,8 +89,16 @@ class OperationAlgorithm(QgsProcessingAlgorithm):
         self.addOutput(QgsProcessingOutputString(HEADLINE, "The result in a sentence"))
 
     def checkParameterValues(self, parameters: dict[str, Any], context: QgsProcessingContext) -> Any:
-        layers = with_stand_ins(self._operation, without_selections(parameters))
-        return super().checkParameterValues(forms.with_places(self._operation, layers), context)
+        given = forms.with_places(self._operation, with_stand_ins(self._operation, without_selections(parameters)))
+        delivered = {parameter.name.upper() for parameter in self._operation.parameters
+                     if names_a_delivery(parameter, given.get(parameter.name.upper()))}
+        if not delivered:
+            return super().checkParameterValues(given, context)
+        for definition in self.parameterDefinitions():
+            name = definition.name()
+            if name not in delivered and not definition.checkValueIsAcceptable(given.get(name), context):
+                return False, f"Incorrect parameter value for {name}"
+        return True, ""
 
     def prepareAlgorithm(self, parameters: dict[str, Any], context: QgsProcessingContext,
                          feedback: QgsProcessingFeedback) -> bool:
@@ -121,11 +130,12 @@ class OperationAlgorithm(QgsProcessingAlgorithm):
             transport = connect(server, self._settings, observer).transport
             job = Job.start(transport, self._operation, {**options, **self._exports}, prepare, observer)
             observer.part = 10, 95
-            headline = job.wait().headline
+            summary = job.wait()
             observer.part = 95, 100
             self._saved = self._results.save(job, Path(scratch), observer)
-        feedback.pushInfo(headline)
-        return {**self._saved, HEADLINE: headline}
+        for line in summary.lines if self._operation.only_answers else [summary.headline]:
+            feedback.pushInfo(line)
+        return {**self._saved, HEADLINE: summary.headline}
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict[str, Any]:
         required = [self._exports[parameter.name] for parameter in self._operation.parameters

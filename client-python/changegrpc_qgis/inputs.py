@@ -1,7 +1,8 @@
 """The layers that a user chose, each as an export."""
 from __future__ import annotations
 
-from typing import Any, Optional, Union
+from pathlib import Path
+from typing import Any, Callable, Optional, Union
 
 from qgis.core import (
     QgsCoordinateTransform, QgsCsException, QgsProcessingAlgorithm, QgsProcessingContext,
@@ -9,13 +10,16 @@ from qgis.core import (
     QgsVectorLayer)
 
 from . import compat
+from .core.areas import Area
 from .core.errors import InvalidInput
+from .core.link import Observer
 from .core.schema import Operation, Parameter
+from .deliveries import DeliveryExport, names_a_delivery
 from .exports import FileExport, GdalExport, ProviderExport, VectorExport
 from .forms import EXTENT, SELECTED_ONLY, is_unset
 from .vector_files import VectorFileExport
 
-Export = Union[FileExport, GdalExport, ProviderExport, VectorExport, VectorFileExport]
+Export = Union[DeliveryExport, FileExport, GdalExport, ProviderExport, VectorExport, VectorFileExport]
 
 
 def without_selections(given: dict[str, Any]) -> dict[str, Any]:
@@ -47,7 +51,8 @@ class Inputs:
     def _find(self, parameter: Parameter) -> list[Any]:
         name, algorithm = parameter.name.upper(), self._algorithm
         arguments = without_selections(self._given), name, self._context
-        if "vector" in parameter.accepts and VectorFileExport.takes(self._given[name]):
+        if names_a_delivery(parameter, self._given[name]) or (
+                "vector" in parameter.accepts and VectorFileExport.takes(self._given[name])):
             return [self._given[name]]
         if not {"raster", "vector"} & set(parameter.accepts):
             return [algorithm.parameterAsFile(*arguments)]
@@ -61,7 +66,8 @@ class Inputs:
     def _export(self, parameter: Parameter, item: Any) -> Export:
         transforms = self._context.transformContext()
         if isinstance(item, str):
-            return VectorFileExport(item) if "vector" in parameter.accepts else FileExport(item)
+            return (DeliveryExport(item, self._needed()) if names_a_delivery(parameter, item)
+                    else VectorFileExport(item) if "vector" in parameter.accepts else FileExport(item))
         if isinstance(item, QgsVectorLayer):
             asked = getattr(self._given[parameter.name.upper()], "selectedFeaturesOnly", False)
             ticked = item.selectedFeatureCount() > 0 and not is_unset(self._given.get(SELECTED_ONLY)) and (
@@ -71,6 +77,17 @@ class Inputs:
             return GdalExport(item, self._within(self._extent(), item))
         limit = self._extent() or (None if _has_size(item) else self._footprint(item))
         return ProviderExport(item, self._within(limit, item), transforms)
+
+    def _needed(self) -> Callable[[Path, Observer], Optional[Area]]:
+        """What tells the part of a delivery that is sent: the area of interest, or else the extent."""
+        if "area" in self._chosen:
+            parameter, [layer] = self._chosen["area"]
+            export = self._export(parameter, layer)
+            return lambda scratch, observer: Area.of(export.write(scratch, observer))
+        box = self._extent()
+        area = None if box is None or not box.crs().isValid() else Area(
+            box.xMinimum(), box.xMaximum(), box.yMinimum(), box.yMaximum(), box.crs().toWkt())
+        return lambda scratch, observer: area
 
     def _extent(self) -> Optional[QgsReferencedRectangle]:
         if is_unset(self._given.get(EXTENT)):

@@ -93,10 +93,11 @@ def _methods(operation: Json) -> Iterator[str]:
                   for key, value in parameters.items()]
     manual = "\n\n".join(operation["help"]) + "\n\n" + "\n".join(documented)
 
-    waiting = ["self", *required, "*", "out: Folder", "overwrite: bool = False", *optional, *observers]
+    out, method = ("out: Optional[Folder] = None", "ask") if operation.get("only_answers") else ("out: Folder", "run")
+    waiting = ["self", *required, "*", out, "overwrite: bool = False", *optional, *observers]
     yield f"def {name}({', '.join(waiting)}) -> Result[{summary}]:"
     yield f"    {manual!r}"
-    yield f"    return self.run({operation['name']!r}, {values}, out, overwrite, progress, warning)\n"
+    yield f"    return self.{method}({operation['name']!r}, {values}, out, overwrite, progress, warning)\n"
     yield f"def start_{name}({', '.join(['self', *required, '*', *optional, *observers])}) -> Job[{summary}]:"
     yield f'    """Uploads the inputs and starts `{name}`, without waiting for it."""'
     yield f"    return self.start({operation['name']!r}, {values}, progress, warning)\n"

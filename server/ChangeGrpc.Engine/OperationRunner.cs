@@ -6,6 +6,7 @@ using ChangeGrpc.Engine.Operations.Features;
 using ChangeGrpc.Engine.Operations.Fuse;
 using ChangeGrpc.Engine.Operations.Hotspots;
 using ChangeGrpc.Engine.Operations.Indices;
+using ChangeGrpc.Engine.Operations.Info;
 using ChangeGrpc.Engine.Operations.LandcoverChange;
 using ChangeGrpc.Engine.Operations.SceneChange;
 using ChangeGrpc.Engine.Operations.Transitions;
@@ -67,6 +68,7 @@ public static class OperationRunner
         TransitionsRequest transitions => TransitionsOperation.Execute(transitions, run),
         LandcoverChangeRequest landcover => LandcoverChangeOperation.Execute(landcover, run),
         AlignRequest align => AlignOperation.Execute(align, run),
+        InfoRequest info => InfoOperation.Execute(info, run),
         _ => throw new ArgumentException($"{request.Descriptor.Name} has no operation.", nameof(request)),
     };
 }

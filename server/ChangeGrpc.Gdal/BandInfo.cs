@@ -14,5 +14,8 @@ public sealed record BandInfo(int Number, string Description, PixelType Type, Ba
     /// <summary>Its central wavelength, if the file tells it.</summary>
     public double? Nanometres { get; init; }
 
+    /// <summary>Whether it holds signed bytes that read as unsigned ones, as they do before GDAL 3.7.</summary>
+    public bool HidesSign { get; init; }
+
     public string ClassNames { get; init; } = "";
 }

@@ -51,6 +51,30 @@ public static unsafe class Conversions
         RasterDataset source, string path, IEnumerable<string> arguments, Action<double> progress) =>
         Translate(source.Handle, path, arguments, progress).Finish();
 
+    /// <summary>gdal_translate of a window, to a raster of the source's size that is empty elsewhere.</summary>
+    /// <param name="place">Where the copy lies, if not where the source says.</param>
+    public static void TranslatePart(
+        RasterDataset source,
+        Rectangle part,
+        RasterGrid? place,
+        string path,
+        IEnumerable<string> arguments,
+        Action<double> progress)
+    {
+        static string[] Window(Rectangle at) => ["-srcwin", $"{at.X}", $"{at.Y}", $"{at.Width}", $"{at.Height}"];
+        var whole = source.Describe().Grid.Bounds with { X = -part.X, Y = -part.Y };
+        using var cut = Translate(source.Handle, "", ["-of", "VRT", .. Window(part)], _ => { });
+        using var copy =
+            Translate(whole == part ? source.Handle : cut, path, [.. arguments, .. Window(whole)], progress);
+        if (place?.Transform is { } transform)
+        {
+            GdalException.Check(RasterApi.GDALSetGeoTransform(copy, transform));
+            GdalException.Check(RasterApi.GDALSetProjection(copy, place.Crs ?? ""));
+        }
+
+        copy.Finish();
+    }
+
     /// <summary>Burns geometries, which are in the target's coordinates, into its first band in their order.</summary>
     public static void Burn(IReadOnlyList<(byte[] Wkb, double Value)> shapes, GeoTiff target, Action<double> progress)
     {

@@ -41,6 +41,17 @@ public sealed class Crs : IDisposable
         return new Crs(handle);
     }
 
+    /// <summary>The WKT of the system in a .prj file; null if it names none, or names a file by a path.</summary>
+    public static string? FromPrj(string text)
+    {
+        GdalLibrary.EnsureLoaded();
+        using var crs = new Crs(OSRNewSpatialReference(0));
+        return !string.IsNullOrWhiteSpace(text) && !CrsPaths.AreIn(text)
+            && OSRImportFromESRI(crs.Handle, [.. text.Trim().ReplaceLineEndings("\n").Split('\n'), null]) == 0
+            ? ToWkt(crs.Handle.DangerousGetHandle())
+            : null;
+    }
+
     public bool IsSameAs(Crs other) => OSRIsSame(Handle, other.Handle) != 0;
 
     public string ToWkt() => ToWkt(Handle.DangerousGetHandle())!;

@@ -18,9 +18,12 @@ public sealed unsafe class RasterDataset : IDisposable
 
     public int BandCount => GDALGetRasterCount(Handle);
 
-    /// <summary>For a container of several rasters, the name that opens its first.</summary>
-    public string? FirstSubdataset =>
-        Marshal.PtrToStringUTF8(GDALGetMetadataItem(Handle, "SUBDATASET_1_NAME", "SUBDATASETS"));
+    public string Driver => Marshal.PtrToStringUTF8(GDALGetDescription(GDALGetDatasetDriver(Handle)))!;
+
+    /// <summary>For a container of several rasters, the names that open them.</summary>
+    public IEnumerable<string> Subdatasets => Enumerable.Range(1, int.MaxValue - 1)
+        .Select(number => Item($"SUBDATASET_{number}_NAME", "SUBDATASETS"))
+        .TakeWhile(name => name.Length > 0);
 
     internal DatasetHandle Handle { get; }
 
@@ -39,7 +42,7 @@ public sealed unsafe class RasterDataset : IDisposable
             placed ? Crs.ToWkt(GDALGetSpatialRef(Handle)) : null);
         BandInfo[] bands = [.. Enumerable.Range(1, BandCount).Select(DescribeBand)];
         return new RasterInfo(
-            Marshal.PtrToStringUTF8(GDALGetDescription(GDALGetDatasetDriver(Handle)))!,
+            Driver,
             grid,
             bands,
             IsComplex: bands.Any(band => GDALDataTypeIsComplex(band.Type) != 0),
@@ -49,6 +52,10 @@ public sealed unsafe class RasterDataset : IDisposable
             Raw = placed ? RawPlacement.None : RawPlacement.Of(Handle),
         };
     }
+
+    /// <summary>An item of its metadata; empty if there is none.</summary>
+    public string Item(string name, string domain = "") =>
+        Marshal.PtrToStringUTF8(CSLFetchNameValue(GDALGetMetadata(Handle, domain), name)) ?? "";
 
     /// <summary>Reads a window of a band into rows that start <paramref name="stride"/> values apart.</summary>
     public void Read(int band, Rectangle window, Span<float> target, int stride) =>
@@ -87,6 +94,8 @@ public sealed unsafe class RasterDataset : IDisposable
         {
             Scale = GDALGetRasterScale(band, 0),
             Offset = GDALGetRasterOffset(band, 0),
+            HidesSign = GDALGetRasterDataType(band) == PixelType.Unsigned8
+                && Marshal.PtrToStringUTF8(GDALGetMetadataItem(band, "PIXELTYPE", "IMAGE_STRUCTURE")) == "SIGNEDBYTE",
             Nanometres = Wavelength(band),
             ClassNames = Marshal.PtrToStringUTF8(GDALGetMetadataItem(band, BandInfo.ClassNamesItem, "")) ?? "",
         };

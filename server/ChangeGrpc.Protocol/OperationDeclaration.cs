@@ -29,6 +29,9 @@ public sealed class OperationDeclaration
 
     public string Title => declared.Title;
 
+    /// <summary>Whether its summary's lines are all that a user wants of it.</summary>
+    public bool OnlyAnswers => declared.OnlyAnswers;
+
     /// <summary>A sentence, then any further paragraphs.</summary>
     public IReadOnlyList<string> Help => Comments.Of(Method.InputType);
 

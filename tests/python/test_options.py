@@ -53,6 +53,7 @@ CASES = {
     "landcover-change": ("before after", {"before_training": "areas.gpkg", "after_training": "areas.gpkg", **FOREST},
                          ({"before_model": "classify.json", "after_model": "classify.json"}, "classifier forest")),
     "align": ("before after", {}),
+    "info": ("before after", {}),
 }
 
 # Where the next word or twice the default would be refused, or is too small a step to show on these scenes.

@@ -3,7 +3,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, Optional
 
 from osgeo import gdal
 
@@ -29,3 +29,14 @@ def attempt(function: Any, *arguments: Any, **options: Any) -> Any:
         return function(*arguments, **options)
     except RuntimeError:
         return None
+
+
+def read_bytes(path: str, most: int) -> Optional[bytes]:
+    """The start of a file, which may be inside an archive; None if there is no such file."""
+    file = attempt(gdal.VSIFOpenL, path, "rb")
+    if not file:
+        return None
+    try:
+        return bytes(gdal.VSIFReadL(1, most, file) or b"")
+    finally:
+        gdal.VSIFCloseL(file)

@@ -8,6 +8,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Optional
 
+from .deliveries import matches
+from .stac import is_address
+
 SIDE_CARS = ".aux.xml", ".ovr", "-wal", "-shm"
 """What GDAL, SQLite and QGIS keep beside a file. Left from an earlier result, they would spoil the new one."""
 
@@ -21,11 +24,19 @@ class InputFiles:
 
     @cached_property
     def _identities(self) -> set[Optional[tuple[int, int]]]:
+        named = [path for dataset in self.datasets if not is_address(dataset) for path in _named_by(dataset)]
+
         # Without GDAL's bindings only files that are whole by themselves can be sent.
         if not importlib.util.find_spec("osgeo"):
-            return {_identity(Path(dataset)) for dataset in self.datasets}
+            return {_identity(Path(path)) for path in named}
         from .portable import files_of
-        return {_identity(Path(file)) for dataset in self.datasets for file in files_of(dataset)}
+        return {_identity(Path(file)) for path in named for file in files_of(path)}
+
+
+def _named_by(dataset: str) -> list[str]:
+    """Folders below an input that hold a result are never read, so its own files are enough."""
+    return [dataset, *(str(file) for path in matches(dataset) or [Path(dataset)]
+                       for file in (path.iterdir() if path.is_dir() else [path]))]
 
 
 def with_side_cars(path: Path) -> list[Path]:

@@ -1,14 +1,15 @@
 """Makes a file fit to upload, with GDAL's bindings: a server opens only formats that are whole in one file."""
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Optional
 
-from osgeo import gdal
+from osgeo import gdal, osr
 
 from .errors import InvalidInput
-from .gdal_calls import attempt, quietly
+from .gdal_calls import attempt, quietly, read_bytes
 from .link import Observer
 from .vectors import portable_vectors
 
@@ -38,14 +39,30 @@ def files_of(source: str) -> set[str]:
     return found
 
 
-def open_raster(source: str) -> Any:
-    raster = attempt(gdal.OpenEx, source, gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR)
+def open_raster(source: str, drivers: Optional[Sequence[str]] = None) -> Any:
+    raster = attempt(gdal.OpenEx, source, gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR, drivers and list(drivers))
     if raster is None:
         cause = gdal.GetLastErrorMsg().rstrip(".")
         raise InvalidInput(f"'{source}' is not a raster that can be opened: {cause}." if Path(source).exists()
-                           else f"'{source}' does not exist.")
+                           or source.startswith("/vsi") else f"'{source}' does not exist.")
     if not raster.RasterCount:
         raise InvalidInput(f"'{source}' has no bands of its own. Name one of the rasters in it.")
+    return _with_prj(raster, source)
+
+
+def _with_prj(raster: Any, source: str) -> Any:
+    """GDAL reads no .prj beside a TIFF, PNG or JPEG, so this gives a view that has its coordinate system."""
+    if raster.GetProjection() or not raster.GetGeoTransform(can_return_null=True):
+        return raster
+    for stem in os.path.splitext(source)[0], source:
+        for text in filter(None, (read_bytes(stem + ending, 1 << 20) for ending in (".prj", ".PRJ"))):
+            system = osr.SpatialReference()
+            if attempt(system.ImportFromESRI, text.decode("utf-8-sig", "replace").strip().splitlines()) == 0:
+                view = gdal.Translate("", raster, format="VRT", outputSRS=system.ExportToWkt())
+
+                # The view reads through the open raster, which must outlive it.
+                view.source = raster
+                return view
     return raster
 
 
@@ -71,7 +88,8 @@ def write_geotiff(raster: Any, path: Path, observer: Observer, **options: Any) -
     # Stating the colour model keeps GDAL from tagging the fourth of four bands as alpha.
     model = ("PALETTE" if colors == [gdal.GCI_PaletteIndex]
              else "RGB" if colors[:3] == [gdal.GCI_RedBand, gdal.GCI_GreenBand, gdal.GCI_BlueBand] else "MINISBLACK")
-    creation = [f"PHOTOMETRIC={model}", "TILED=YES", "COMPRESS=DEFLATE", "ZLEVEL=1", "BIGTIFF=IF_SAFER"]
+    creation = [f"PHOTOMETRIC={model}", "TILED=YES", "COMPRESS=DEFLATE", "ZLEVEL=1", "BIGTIFF=IF_SAFER",
+                "SPARSE_OK=TRUE"]
     copy = attempt(gdal.Translate, str(path), view, format="GTiff", creationOptions=creation,
                    callback=lambda *_: int(not observer.is_cancelled()))
     observer.check()

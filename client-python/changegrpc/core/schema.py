@@ -110,6 +110,7 @@ class Operation:
     help: Sequence[str]
     parameters: Sequence[Parameter]
     outputs: Sequence[Output]
+    only_answers: bool = False
 
     @property
     def file_names(self) -> list[str]:

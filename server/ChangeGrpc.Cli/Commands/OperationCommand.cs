@@ -28,7 +28,7 @@ internal static class OperationCommand
         command.Add(server);
         command.Add(detach);
         OperationHelp.AddTo(command, operation);
-        output.ExcuseFolderIf(command, detach);
+        output.ExcuseFolderIf(command, detach, operation.OnlyAnswers);
         command.SetAction(async (parsed, cancellation) =>
         {
             var request = operation.Complete(syntax.Read(parsed));
@@ -43,11 +43,21 @@ internal static class OperationCommand
                 return;
             }
 
-            using var folder = new OutputFolder(output.Folder(parsed), request, output.Overwrites(parsed));
-            var summary = await presenter.ShowAsync(observer => address is null
-                ? RunHereAsync(request, folder, observer, cancellation)
-                : RemoteRun.ExecuteAsync(address, request, folder, observer, cancellation));
-            presenter.Conclude(summary, folder.Location);
+            // What only answers is given a folder that is not kept, unless the user wants its files.
+            var passing = output.HasFolder(parsed) ? null : Directory.CreateTempSubdirectory("changegrpc-");
+            try
+            {
+                string place = passing is null ? output.Folder(parsed) : Path.Combine(passing.FullName, "answer");
+                using var folder = new OutputFolder(place, request, output.Overwrites(parsed));
+                var summary = await presenter.ShowAsync(observer => address is null
+                    ? RunHereAsync(request, folder, observer, cancellation)
+                    : RemoteRun.ExecuteAsync(address, request, folder, observer, cancellation));
+                presenter.Conclude(summary, folder.Location, isKept: passing is null);
+            }
+            finally
+            {
+                passing?.Delete(recursive: true);
+            }
         });
         return command;
     }

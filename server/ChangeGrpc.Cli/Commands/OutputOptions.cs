@@ -29,12 +29,14 @@ internal sealed class OutputOptions
     }
 
     /// <summary>Asks for a folder unless another option is given, and refuses the two together.</summary>
-    public void ExcuseFolderIf(Command command, Option<bool> other)
+    /// <param name="always">Whether the command needs none in any case.</param>
+    public void ExcuseFolderIf(Command command, Option<bool> other, bool always)
     {
         folder.Required = false;
         command.Validators.Add(given =>
         {
-            if (given.GetResult(folder) is null == given.GetResult(other) is not { Implicit: false })
+            if (given.GetResult(folder) is null == given.GetResult(other) is not { Implicit: false }
+                && !(always && given.GetResult(folder) is null))
             {
                 given.AddError(given.GetResult(folder) is null
                     ? $"Option '{folder.Name}' is required."
@@ -51,6 +53,8 @@ internal sealed class OutputOptions
             Presenter(parsed).Warn($"{option.Name.TrimStart('-')} has no effect, because {reason}.");
         }
     }
+
+    public bool HasFolder(ParseResult parsed) => parsed.GetValue(folder) is not null;
 
     public string Folder(ParseResult parsed) => parsed.GetRequiredValue(folder);
 

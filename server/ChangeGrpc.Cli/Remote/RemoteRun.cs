@@ -50,6 +50,10 @@ internal sealed class RemoteRun(ChannelBase channel, Action<IMessage> observer, 
         var operation = OperationDeclaration.Of(request);
         request = operation.Complete(request);
         var uploads = new List<(InputFile File, string Path, Task<string> Hash)>();
+        var area = operation.Inputs(request)
+            .Where(input => input.Parameter.Name == "area" && Path.Exists(input.File.Path))
+            .Select(input => InputFiles.Local(input.File))
+            .FirstOrDefault();
         foreach (var (parameter, file) in operation.Inputs(request))
         {
             if (file.Path.StartsWith(OnServer, StringComparison.Ordinal) && !Path.Exists(file.Path))
@@ -59,7 +63,7 @@ internal sealed class RemoteRun(ChannelBase channel, Action<IMessage> observer, 
             }
 
             var local = InputFiles.Local(file);
-            string portable = PortableFile.Of(local, parameter.Declared.Accepts, scratch, cancellation);
+            string portable = PortableFile.Of(local, parameter.Declared.Accepts, area, scratch, cancellation);
             (file.Name, file.Path) = (local.Name, "");
             uploads.Add((file, portable, Task.Run(() => FileHash.Of(portable, cancellation))));
         }

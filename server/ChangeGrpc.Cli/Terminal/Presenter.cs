@@ -39,7 +39,7 @@ internal sealed class Presenter(TextWriter output, TextWriter error)
         }
     }
 
-    public void Conclude(IMessage summary, string folder)
+    public void Conclude(IMessage summary, string folder, bool isKept = true)
     {
         if (Json)
         {
@@ -47,8 +47,13 @@ internal sealed class Presenter(TextWriter output, TextWriter error)
         }
 
         string report = Path.Combine(folder, "report.html");
-        Say(OperationDeclaration.HeadlineOf(summary));
-        Say(File.Exists(report) ? $"Report: {report}" : $"Results: {folder}");
+        Say(summary is InfoSummary info
+            ? string.Join(Environment.NewLine, info.Lines)
+            : OperationDeclaration.HeadlineOf(summary));
+        if (isKept)
+        {
+            Say(File.Exists(report) ? $"Report: {report}" : $"Results: {folder}");
+        }
     }
 
     private async Task<IMessage> ShowLinesAsync(Func<Action<IMessage>, Task<IMessage>> work)

@@ -10,6 +10,15 @@ internal static class BandMatching
     /// <summary>The two sources with equally many bands, in the same order.</summary>
     public static (RasterSource Before, RasterSource After) Match(RasterSource before, RasterSource after, Run run)
     {
+        if (SharedRoles(before, after) is { } roles)
+        {
+            run.Warn(
+                "BANDS_MATCHED",
+                $"{before} and {after} have different bands; only {string.Join(", ", roles)} were compared.");
+            RasterSource Shared(RasterSource date) => date.Select(roles.Select(role => date.Place(role) + 1));
+            return (Shared(before), Shared(after));
+        }
+
         if (before.Bands.Count == after.Bands.Count)
         {
             after = Reorder(before, after, run);
@@ -27,8 +36,10 @@ internal static class BandMatching
             return (Brightness(before), Brightness(after));
         }
 
-        var shared = before.Bands.Join(
-            after.Bands, band => band.Role, band => band.Role, (first, second) => (first, second)).ToArray();
+        var shared = before.Bands
+            .Join(after.Bands, band => band.Role, band => band.Role, (first, second) => (first, second))
+            .DistinctBy(pair => pair.first.Role)
+            .ToArray();
         if (shared.Length != Math.Min(before.Bands.Count, after.Bands.Count))
         {
             throw new InvalidInputException(
@@ -43,6 +54,26 @@ internal static class BandMatching
         return (
             before with { Bands = [.. shared.Select(pair => pair.first)] },
             after with { Bands = [.. shared.Select(pair => pair.second)] });
+    }
+
+    /// <summary>
+    /// The roles that both are named to have, if each date also has a band that the other lacks; otherwise null.
+    /// </summary>
+    private static string[]? SharedRoles(RasterSource before, RasterSource after)
+    {
+        static string[] Named(RasterSource date) =>
+        [
+            .. date.Bands.Select(band => BandRoles.FromName(band.Description)).OfType<string>()
+                .Except([BandRoles.Other]),
+        ];
+        string[] earlier = Named(before), later = Named(after), shared = [.. earlier.Intersect(later)];
+        static bool IsWithin(RasterSource one, RasterSource other) =>
+            one.Bands.All(band => other.Bands.Any(each => each.Role == band.Role));
+
+        return shared.Length < 2 || IsWithin(before, after) || IsWithin(after, before)
+            || (before.Bands.Count == after.Bands.Count && earlier.SequenceEqual(later))
+            ? null
+            : shared;
     }
 
     /// <summary>Only names can overrule the order: colour tags are often a writer's default.</summary>

@@ -59,7 +59,7 @@ internal static class Footprints
     ];
 
     /// <summary>Positions in one grid's pixels, in another's.</summary>
-    private static (double X, double Y)[] Carry((double X, double Y)[] pixels, RasterGrid from, RasterGrid to)
+    public static (double X, double Y)[] Carry((double X, double Y)[] pixels, RasterGrid from, RasterGrid to)
     {
         (double X, double Y)[] places = [.. pixels.Select(pixel => from.Placement.ToMap(pixel.X, pixel.Y))];
         if (from.Crs is not null && to.Crs is not null && from.Crs != to.Crs)

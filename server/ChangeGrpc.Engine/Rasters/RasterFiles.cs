@@ -29,6 +29,18 @@ internal static class RasterFiles
         }
     }
 
+    public static RasterDataset? TryOpen(DataFile file)
+    {
+        try
+        {
+            return RasterDataset.Open(file);
+        }
+        catch (GdalException)
+        {
+            return null;
+        }
+    }
+
     public static InvalidInputException Missing(DataFile file) =>
         new(Reasons.FileMissing, $"'{file.Path}' does not exist.");
 

@@ -1,4 +1,5 @@
 using ChangeGrpc.Gdal;
+using ChangeGrpc.Imaging.Radiometry;
 
 namespace ChangeGrpc.Engine.Rasters;
 
@@ -44,6 +45,9 @@ internal sealed record RasterSource(DataFile File, RasterGrid Grid, Rectangle Ex
             info.Bands.Count <= 4 ? band.Color : BandColor.Undefined,
             (float)(band.NoData ?? double.NaN))
         {
+            Lookup = band.HidesSign
+                ? [.. Enumerable.Range(0, 256).Select(code => (sbyte)code == band.NoData ? float.NaN : (sbyte)code)]
+                : null,
             Scale = band.Scale,
             Offset = band.Offset,
         };
@@ -65,6 +69,28 @@ internal sealed record RasterSource(DataFile File, RasterGrid Grid, Rectangle Ex
 
     /// <summary>The place of the plane that has a role, or -1.</summary>
     public int Place(string role) => AsBrightness ? -1 : Bands.Select(band => band.Role).ToList().IndexOf(role);
+
+    /// <summary>Some of its bands, by their places from 1.</summary>
+    public RasterSource Select(IEnumerable<int> places) =>
+        this with { Bands = [.. places.Select(place => Bands[place - 1])] };
+
+    /// <summary>A source of stored values, read in the units that its bands declare.</summary>
+    public RasterSource Calibrated() =>
+        this with { Bands = [.. Bands.Select(band => band with { Calibration = band.Declared })] };
+
+    /// <summary>A calibrated source, read as the values that its file stores.</summary>
+    public RasterSource AsStored() => this with
+    {
+        Bands =
+        [
+            .. Bands.Select(band => band.Declared is null ? band : band with
+            {
+                Calibration = band.Calibration is null ? new LinearMap(band.Offset, band.Scale) : null,
+                Scale = 1,
+                Offset = 0,
+            }),
+        ],
+    };
 
     public bool Has(params string[] roles) => roles.All(role => Place(role) >= 0);
 

@@ -8,7 +8,9 @@ namespace ChangeGrpc.Engine.Rasters;
 /// <param name="Description">Its name in the file, which may be empty.</param>
 /// <param name="Color">What the file tags it as, where that can be believed.</param>
 /// <param name="NoData">Its declared nodata value, or NaN.</param>
-/// <param name="Lookup">For one colour of a palette image: the value that each code stands for.</param>
+/// <param name="Lookup">
+/// For signed bytes, or one colour of a palette image: the value that each code stands for.
+/// </param>
 internal sealed record SourceBand(
     int Number, string Description, BandColor Color, float NoData, float[]? Lookup = null)
 {
@@ -16,6 +18,11 @@ internal sealed record SourceBand(
     public double Scale { get; init; } = 1;
 
     public double Offset { get; init; }
+
+    /// <summary>What turns stored values into the declared units; null if they are the same.</summary>
+    public LinearMap? Declared => (Scale, Offset) != (1, 0) && double.IsNormal(Scale) && double.IsFinite(Offset)
+        ? LinearMap.Scaling(Scale, Offset)
+        : null;
 
     /// <summary>What reading still has to do to the values, so that they are in the declared units.</summary>
     public LinearMap? Calibration { get; init; }

@@ -27,7 +27,7 @@ public sealed class InputFiles : IDisposable
             }
 
             string path = Locate(file).Path;
-            if (file.Path.Length > 0 && File.Exists(path) && !hashes.ContainsKey(file.Path))
+            if (!operation.OnlyAnswers && file.Path.Length > 0 && File.Exists(path) && !hashes.ContainsKey(file.Path))
             {
                 hashes[file.Path] = Task.Run(() => FileHash.Of(path, stop));
             }

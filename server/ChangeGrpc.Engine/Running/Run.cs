@@ -31,6 +31,11 @@ internal sealed class Run(
 
     public OutputFolder Outputs => outputs;
 
+    public CancellationToken Cancellation => cancellation;
+
+    /// <summary>What each image was understood to be, in the order in which they were opened.</summary>
+    public List<ImageInfo> Images { get; } = [];
+
     /// <summary>What has done the dense work so far.</summary>
     public string Device => devices.Count > 0 ? string.Join(", ", devices) : Devices.Cpu;
 

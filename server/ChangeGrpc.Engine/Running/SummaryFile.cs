@@ -21,6 +21,7 @@ internal static class SummaryFile
             ["versions"] = new JsonObject { ["changegrpc"] = Software.Version, ["gdal"] = GdalLibrary.Version },
             ["device"] = run.Device,
             ["request"] = ToJson(request),
+            ["images"] = new JsonArray([.. run.Images.Select(ToJson)]),
             ["warnings"] = new JsonArray([.. run.FinalWarnings().Select(ToJson)]),
             ["result"] = ToJson(result),
             [ResultInventory.FilesKey] = ResultInventory.Describe(run.Outputs.Staging, run.Outputs.Written),

@@ -3,6 +3,9 @@ namespace ChangeGrpc.Engine.Running;
 /// <summary>Numbers as a sentence has them.</summary>
 internal static class Words
 {
+    /// <summary>The form of an image that needed no understanding.</summary>
+    public const string OneRaster = "one raster";
+
     /// <summary>"1 polygon", "1,204 polygons".</summary>
     public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
 

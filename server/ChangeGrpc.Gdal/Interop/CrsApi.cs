@@ -11,6 +11,9 @@ internal static unsafe partial class CrsApi
     [LibraryImport(GdalLibrary.Name, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int OSRSetFromUserInput(CrsHandle crs, string definition);
 
+    [LibraryImport(GdalLibrary.Name, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int OSRImportFromESRI(CrsHandle crs, string?[] lines);
+
     [LibraryImport(GdalLibrary.Name)]
     public static partial void OSRRelease(nint crs);
 

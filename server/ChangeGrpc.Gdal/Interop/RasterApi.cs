@@ -24,7 +24,10 @@ internal static unsafe partial class RasterApi
     public static partial void GDALSetDescription(nint owner, string description);
 
     [LibraryImport(GdalLibrary.Name, StringMarshalling = StringMarshalling.Utf8)]
-    public static partial nint GDALGetMetadataItem(DatasetHandle dataset, string name, string domain);
+    public static partial nint GDALGetMetadata(DatasetHandle dataset, string domain);
+
+    [LibraryImport(GdalLibrary.Name, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial nint CSLFetchNameValue(nint items, string name);
 
     [LibraryImport(GdalLibrary.Name, StringMarshalling = StringMarshalling.Utf8)]
     public static partial DatasetHandle GDALOpenEx(

@@ -13,6 +13,9 @@ namespace ChangeGrpc.Server.Jobs;
 /// <summary>Checks a request and finds its files, without opening any.</summary>
 internal sealed class JobIntake(FileStore files, DataRoot root, ServerSettings settings)
 {
+    /// <summary>For requests that name none.</summary>
+    public Device Device => settings.Device;
+
     /// <exception cref="InvalidInputException">
     /// The request is out of range, or names a file that is not here.
     /// </exception>
@@ -22,7 +25,6 @@ internal sealed class JobIntake(FileStore files, DataRoot root, ServerSettings s
         request = operation.Complete(request);
         var run = OperationDeclaration.RunSettingsOf(request);
         (string requestId, run.RequestId) = (run.RequestId, "");
-        run.Device = run.Device == Device.Unspecified ? settings.Device : run.Device;
 
         // A file under the data root may be replaced, and the software may be.
         var inputs = operation.Inputs(request).Select(input => input.File).ToList();
@@ -31,7 +33,7 @@ internal sealed class JobIntake(FileStore files, DataRoot root, ServerSettings s
             where inputs.Exists(file => file.Path == place.Key)
             let file = new FileInfo(place.Value)
             select $"{file.FullName} {file.Length} {file.LastWriteTimeUtc.Ticks}";
-        string context = string.Join('\n', [Software.Build, operation.Name, .. stamps]);
+        string context = string.Join('\n', [Software.Build, operation.Name, $"{Device}", .. stamps]);
         return new JobRecord
         {
             User = user,

@@ -72,6 +72,7 @@ internal sealed class JobRunner(
             Operation = job.Operation.Name,
             Request = job.Record.Request,
             Folder = Path.Combine(worker.Folder.Outputs, "results"),
+            Device = (int)intake.Device,
             Slots = dispatcher is null ? 0 : await dispatcher.CountSlotsAsync(),
         };
         foreach (var (key, path) in intake.Locate(job.Record.User, job.Request))

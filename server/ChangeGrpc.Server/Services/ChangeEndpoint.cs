@@ -62,6 +62,10 @@ internal sealed class ChangeEndpoint(
         ServerCallContext context) =>
         RunAsync(request, responseStream, context);
 
+    public override Task Info(
+        InfoRequest request, IServerStreamWriter<InfoResponse> responseStream, ServerCallContext context) =>
+        RunAsync(request, responseStream, context);
+
     public override Task Align(
         AlignRequest request, IServerStreamWriter<AlignResponse> responseStream, ServerCallContext context) =>
         RunAsync(request, responseStream, context);

@@ -10,7 +10,7 @@ internal sealed class TileRelay(Action<Report> send) : IRemoteTiles
     private readonly ConcurrentDictionary<long, TaskCompletionSource<TileResult>> awaited = [];
     private long lastId;
 
-    public int Lanes { get; set; }
+    public int Slots { get; set; }
 
     public async Task<string> RunAsync(string taskFile, Rectangle window, CancellationToken cancellation)
     {

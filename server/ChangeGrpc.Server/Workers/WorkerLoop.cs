@@ -75,11 +75,12 @@ public sealed class WorkerLoop : IDisposable
         var request = operation.Method.InputType.Parser.ParseFrom(job.Request);
         void Tell(IMessage @event) => Send(new Report { Event = operation.Wrap(@event, 0).ToByteString() });
 
-        relay.Lanes = job.Slots;
+        relay.Slots = job.Slots;
         var host = new RunHost
         {
             Locate = file => job.Files[file.Path.Length > 0 ? file.Path : file.Sha256],
             Pulse = Pulse,
+            Device = (V1.Device)job.Device,
             Tiles = job.Slots > 0 ? relay : null,
         };
         using var outputs = new OutputFolder(job.Folder, request, overwrite: false);

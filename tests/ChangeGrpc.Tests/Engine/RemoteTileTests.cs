@@ -17,7 +17,7 @@ public sealed class RemoteTileTests : IRemoteTiles, IDisposable
     private readonly TileHost host = new();
     private int tiles;
 
-    public int Lanes => 1;
+    public int Slots => 1;
 
     [Theory]
     [InlineData("detect a b --surface --min-pixels 4 --reference labels" + Roles)]

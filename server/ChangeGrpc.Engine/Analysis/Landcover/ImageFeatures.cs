@@ -25,7 +25,9 @@ internal sealed record ImageFeatures(RasterSource Image, IReadOnlyList<ITexture>
     public static ImageFeatures Of(Model model, RasterSource image)
     {
         var catalog = TextureCatalog.Of(model, image.Grid.Size);
-        return new ImageFeatures(image, [.. model.Textures.Select(catalog.Create).Select(WaveletContext.ForLearning)]);
+        return new ImageFeatures(
+            model.Calibrated ? image : image.AsStored(),
+            [.. model.Textures.Select(catalog.Create).Select(WaveletContext.ForLearning)]);
     }
 
     public IEnumerable<Plane<float>> Compute(Rectangle window, TileContext context)

@@ -64,6 +64,7 @@ internal sealed class LandcoverTraining(
         return new Model
         {
             Classifier = $"{classifier}".ToLowerInvariant(),
+            Calibrated = image.Bands.Any(band => band.Declared is not null),
             Bands = { ModelFile.BandsOf(image) },
             Textures = { classifier == Classifier.Forest
                 ? [Texture.Spectral, Texture.Wt2D, Texture.Wt3D, Texture.Glcm]

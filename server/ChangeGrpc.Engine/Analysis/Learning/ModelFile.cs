@@ -105,8 +105,12 @@ internal sealed class ModelFile(Model model, string name)
 
         static string List(IEnumerable<string> bands) =>
             $"{bands.Count()} bands ({string.Join(", ", bands.Select(band => band is "" ? "unnamed" : band))})";
-        if (model.Bands.Count != wanted.Bands.Count
-            || model.Bands.Zip(wanted.Bands).Any(pair => pair is (not "", not "") && pair.First != pair.Second))
+
+        // A band that was known only by the name of its file may since have been given its role.
+        static bool Differ((string Trained, string Given) band) =>
+            band is (not "", not "") && band.Trained != band.Given
+            && (BandRoles.FromName(band.Trained) is not null || BandRoles.FromName(band.Given) is null);
+        if (model.Bands.Count != wanted.Bands.Count || model.Bands.Zip(wanted.Bands).Any(Differ))
         {
             throw Refusal($"was trained on {List(model.Bands)}, but the input has {List(wanted.Bands)}");
         }

@@ -64,13 +64,19 @@ internal static class IndexBands
     /// <summary>What turns each band into reflectance; null if that is not known.</summary>
     public static LinearMap[]? Reflectance(RasterSource image, IndexSettings settings)
     {
+        // Images are read in their declared units, and the user's scale is for the values that they store.
         if (settings.HasScale)
         {
-            return [.. image.Names.Select(_ => LinearMap.Scaling(settings.Scale, settings.Offset))];
+            var given = LinearMap.Scaling(settings.Scale, settings.Offset);
+            return
+            [
+                .. image.Names.Zip(image.Bands, (_, band) =>
+                    band.Declared is null ? given : new LinearMap(band.Offset, band.Scale).Then(given)),
+            ];
         }
 
         bool isDeclared = !image.AsBrightness && image.Bands.All(band => band.Scale is > 0 and not 1);
-        return isDeclared ? [.. image.Bands.Select(band => LinearMap.Scaling(band.Scale, band.Offset))] : null;
+        return isDeclared ? [.. image.Bands.Select(_ => new LinearMap(0, 1))] : null;
     }
 
     /// <summary>Warns of the settings that are for other indices than these.</summary>

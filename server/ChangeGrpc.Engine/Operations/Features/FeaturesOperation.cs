@@ -74,7 +74,22 @@ internal static class FeaturesOperation
                 "band");
         }
 
-        return request.HasBand ? image with { Bands = [image.Bands[request.Band - 1]] } : image;
+        image = request.HasBand ? image.Select([request.Band]) : image;
+        return request.Range is [var low, var high] && image.Bands.Any(band => band.Declared is not null)
+            && Spanned(image.AsStored(), low, high, run) > Spanned(image, low, high, run)
+            ? image.AsStored()
+            : image;
+    }
+
+    /// <summary>
+    /// How much of a range an image's values span, which tells the units that the range is meant in.
+    /// </summary>
+    private static double Spanned(RasterSource image, double low, double high, Run run)
+    {
+        float[] brightness = SceneSample.OfBrightness(image, run);
+        var own = brightness.Length > 0 ? GreyScale.Fit(brightness) : default;
+        return (Math.Min(high, own.High) - Math.Max(low, own.Low))
+            / (Math.Max(high, own.High) - Math.Min(low, own.Low));
     }
 
     private static GreyScale GreyRange(FeaturesRequest request, RasterSource image, Run run)

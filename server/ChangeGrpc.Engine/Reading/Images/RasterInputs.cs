@@ -1,4 +1,5 @@
 using ChangeGrpc.Engine.Rasters;
+using ChangeGrpc.Engine.Reading.Deliveries;
 using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Gdal;
 using ChangeGrpc.Protocol;
@@ -18,9 +19,14 @@ internal static class RasterInputs
     private static readonly string[] SlowToSeek = ["PNG", "JPEG", "JP2OpenJPEG", "GIF", "WEBP", "AAIGrid"];
 
     /// <summary>Opens imagery. A palette is expanded to its colours.</summary>
-    public static RasterSource OpenImage(DataFile file, Run run)
+    public static RasterSource OpenImage(ImageFile file, ImageOptions options, Run run)
     {
-        var (source, palette) = Open(file, run);
+        var (source, palette) = Open(file, options, run);
+        return Georeferencing.Place(Colored(source, palette), options, Resampling.Cubic, run);
+    }
+
+    private static RasterSource Colored(RasterSource source, IReadOnlyList<Color> palette)
+    {
         if (palette.Count == 0 || source.Bands.Count > 1)
         {
             return source;
@@ -42,8 +48,12 @@ internal static class RasterInputs
     }
 
     /// <summary>Opens measurements, which a palette only colours.</summary>
+    public static RasterSource OpenValues(ImageFile file, ImageOptions options, Run run) =>
+        Georeferencing.Place(Open(file, options, run).Source, options, Resampling.Near, run);
+
+    /// <inheritdoc cref="OpenValues(ImageFile, ImageOptions, Run)"/>
     public static RasterSource OpenValues(DataFile file, Run run) =>
-        Georeferencing.Place(Open(file, run).Source, new([], default, false, false, null), Resampling.Near, run);
+        OpenValues(ImageFile.Of(file), ImageOptions.None, run);
 
     /// <summary>Opens a map of codes. One that was saved as a colour picture is read by its brightness.</summary>
     public static RasterSource OpenMap(DataFile file, Run run)
@@ -55,32 +65,47 @@ internal static class RasterInputs
                 Reasons.UnsuitableData, $"{source} has {source.Bands.Count} bands, but a map has one.");
     }
 
-    private static (RasterSource Source, IReadOnlyList<Color> Palette) Open(DataFile file, Run run)
+    private static (RasterSource Source, IReadOnlyList<Color> Palette) Open(
+        ImageFile image, ImageOptions options, Run run)
     {
+        var file = image.File;
         using var dataset = RasterFiles.OpenDataset(file);
         var info = Check(dataset, file);
-        var grid = info.Grid;
+        var grid = image.Place(info.Grid);
         var last = info.Bands[^1];
         bool hasAlpha = info.Bands.Count > 1 && last.Color == BandColor.Alpha;
 
         var source = RasterSource.Of(file, info);
-        SourceBand[] bands = [.. source.Bands];
-        if (SlowToSeek.Contains(info.Driver) && (long)grid.Width * grid.Height > MostPixelsToDecodeInPlace)
+        bool isSlow = WebItems.IsRemote(file)
+            || (SlowToSeek.Contains(info.Driver) && (long)grid.Width * grid.Height > MostPixelsToDecodeInPlace);
+        if (isSlow && !options.HeadersOnly
+            && (options.Window(grid, margins: 2) ?? grid.Bounds) is { IsEmpty: false } part)
         {
-            source = source with { File = Decode(dataset, file, run) };
+            source = source with { File = Decode(dataset, file, part, run), Extent = part };
         }
 
-        return hasAlpha && IsRealAlpha(source with { Bands = [bands[^1]] }, run)
-            ? (source with { Bands = bands[..^1], AlphaBand = last.Number }, info.Palette)
-            : (source, info.Palette);
+        source = hasAlpha ? WithAlpha(source, run) : source;
+
+        // GDAL would warp the file by its own header, so what a side-car placed is made a virtual raster.
+        if (grid != info.Grid)
+        {
+            source = RasterSource.Of(new BandUnion([source]), source with { Grid = grid }, source.Bands);
+        }
+
+        return (source, info.Palette);
     }
+
+    private static RasterSource WithAlpha(RasterSource source, Run run) =>
+        IsRealAlpha(source with { Bands = [source.Bands[^1]] }, run)
+            ? source with { Bands = [.. source.Bands.SkipLast(1)], AlphaBand = source.Bands[^1].Number }
+            : source;
 
     /// <summary>Reads a header, and refuses one that is beyond the limits or that no operation can use.</summary>
     public static RasterInfo Check(RasterDataset dataset, DataFile file)
     {
         if (dataset.BandCount == 0)
         {
-            string hint = file.Trusted && dataset.FirstSubdataset is { } first
+            string hint = file.Trusted && dataset.Subdatasets.FirstOrDefault() is { } first
                 ? $" Name one of the rasters in it, such as {first}."
                 : "";
             throw new InvalidInputException(Reasons.UnsuitableData, $"'{file.Name}' has no bands of its own.{hint}");
@@ -118,13 +143,15 @@ internal static class RasterInputs
             : info;
     }
 
-    private static DataFile Decode(RasterDataset dataset, DataFile file, Run run)
+    private static DataFile Decode(RasterDataset dataset, DataFile file, Rectangle part, Run run)
     {
         var copy = file with { Path = run.Outputs.ScratchPath(".tif"), Trusted = false };
-        RasterFiles.Converting(
-            file,
-            () => Conversions.Translate(
-                dataset, copy.Path, ["-of", "GTiff", "-co", "TILED=YES", "-co", "BIGTIFF=IF_SAFER"], run.Advance));
+        string[] arguments =
+        [
+            "-of", "GTiff", "-co", "TILED=YES", "-co", "BIGTIFF=IF_SAFER",
+            "-srcwin", $"{part.X}", $"{part.Y}", $"{part.Width}", $"{part.Height}",
+        ];
+        RasterFiles.Converting(file, () => Conversions.Translate(dataset, copy.Path, arguments, run.Advance));
         return copy;
     }
 

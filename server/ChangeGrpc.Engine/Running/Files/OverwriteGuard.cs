@@ -16,7 +16,7 @@ internal sealed class OverwriteGuard(
     private static readonly string[] SideCars = [".aux.xml", ".ovr", "-wal", "-shm"];
 
     private readonly Lazy<HashSet<FileIdentity>> inputFiles =
-        new(() => [.. inputs.SelectMany(DatasetFiles.Of).Select(FileIdentity.Of).OfType<FileIdentity>()]);
+        new(() => [.. inputs.SelectMany(FilesOf).Select(FileIdentity.Of).OfType<FileIdentity>()]);
 
     /// <summary>The files that must go for some new ones: those of their names, and the rest of the old set.</summary>
     /// <param name="inputHashes">Tell the inputs where their places on this machine are not all known.</param>
@@ -45,6 +45,13 @@ internal sealed class OverwriteGuard(
         var stale = declared.Except(written).Where(name => earlier.IsIntact(name) && !Present(name).Any(IsInput));
         return [.. written.Concat(stale).SelectMany(Present)];
     }
+
+    /// <summary>Folders below an input that hold a result are never read, so its own files are enough.</summary>
+    private static IEnumerable<string> FilesOf(string input) =>
+        FilePattern.Is(input) ? FilePattern.Expand(input).SelectMany(FilesOf)
+        : Directory.Exists(input) ? Directory.EnumerateFiles(input)
+        : input.Contains("://") && !input.StartsWith("/vsi", StringComparison.Ordinal) ? []
+        : DatasetFiles.Of(input);
 
     private string? Objection(string name, string taken, ResultInventory earlier) =>
         !earlier.Lists(name) || Present(name).Select(Place).Any(Directory.Exists)

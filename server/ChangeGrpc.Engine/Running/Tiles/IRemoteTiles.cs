@@ -4,7 +4,7 @@ namespace ChangeGrpc.Engine.Running.Tiles;
 public interface IRemoteTiles
 {
     /// <summary>How many tiles they work on at once.</summary>
-    int Lanes { get; }
+    int Slots { get; }
 
     /// <summary>Runs the task in a file on a window, and gives the file that holds the result.</summary>
     Task<string> RunAsync(string taskFile, Rectangle window, CancellationToken cancellation);

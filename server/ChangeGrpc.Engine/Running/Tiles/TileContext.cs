@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using ChangeGrpc.Gdal;
 using ChangeGrpc.Imaging.Processing;
 
@@ -7,23 +6,45 @@ namespace ChangeGrpc.Engine.Running.Tiles;
 /// <summary>What the tile tasks of one process share: their open files and their device.</summary>
 internal sealed class TileContext : IDisposable
 {
-    /// <summary>A dataset serves one thread at a time, so each file is open once for each that needs it.</summary>
-    private readonly ConcurrentDictionary<DataFile, ConcurrentBag<RasterDataset>> idle = [];
+    /// <summary>A mosaic may have more sheets than a process may have files open.</summary>
+    private const int MostIdle = 256;
+
+    /// <summary>
+    /// From the longest unused. A dataset serves one thread at a time, so a file is open once for each that needs it.
+    /// </summary>
+    private readonly List<(DataFile File, RasterDataset Dataset)> idle = [];
 
     /// <summary>What tasks give their dense work to.</summary>
     public Processor Processor { get; set; } = Processor.Cpu;
 
     /// <summary>An open dataset of a file that no other thread is using; null if there is none.</summary>
-    public RasterDataset? Borrow(DataFile file) => idle.GetOrAdd(file, _ => []).TryTake(out var open) ? open : null;
+    public RasterDataset? Borrow(DataFile file)
+    {
+        lock (idle)
+        {
+            return idle.FindLastIndex(open => open.File == file) is >= 0 and int place ? Take(place) : null;
+        }
+    }
 
     /// <summary>Keeps a dataset open for the next task, and closes it in the end.</summary>
-    public void Keep(DataFile file, RasterDataset dataset) => idle.GetOrAdd(file, _ => []).Add(dataset);
-
-    public void Dispose()
+    public void Keep(DataFile file, RasterDataset dataset)
     {
-        foreach (var dataset in idle.Values.SelectMany(datasets => datasets))
+        lock (idle)
         {
-            dataset.Dispose();
+            idle.Add((file, dataset));
+            if (idle.Count > MostIdle)
+            {
+                Take(0).Dispose();
+            }
         }
+    }
+
+    public void Dispose() => idle.ForEach(open => open.Dataset.Dispose());
+
+    private RasterDataset Take(int place)
+    {
+        var dataset = idle[place].Dataset;
+        idle.RemoveAt(place);
+        return dataset;
     }
 }

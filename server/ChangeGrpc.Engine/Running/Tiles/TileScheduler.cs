@@ -36,7 +36,7 @@ internal static class TileScheduler
 
         // Results wait in their files, so many nodes take no more of this one's memory than few.
         return InOrder(
-                (window, stop) => remote.RunAsync(taskFile, window, stop), windows, 6 * remote.Lanes, cancellation)
+                (window, stop) => remote.RunAsync(taskFile, window, stop), windows, 6 * remote.Slots, cancellation)
             .Select(file => codec.Read<TileOutcome<TResult>>(file, FileOptions.DeleteOnClose));
     }
 

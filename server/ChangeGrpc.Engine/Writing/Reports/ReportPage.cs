@@ -31,7 +31,7 @@ internal static class ReportPage
             <body>
             <header><p>ChangeGrpc · {run.Operation.Title}</p><h1>{headline}</h1></header>
             {warnings}
-            {Html.Join(sections)}
+            {Html.Join(sections)}{Understood(run)}
             <script>{Html.Resource("report.js")}</script>
             </body>
             </html>
@@ -68,16 +68,10 @@ internal static class ReportPage
     /// <summary>The last section: what went in, on which grid, with which software.</summary>
     public static Html Provenance(GroundArea ground, params (string Label, string Value)[] inputs)
     {
-        var grid = ground.Grid;
-        using var crs = grid.Crs is null ? null : Crs.Parse(grid.Crs);
         (string, string)[] facts =
         [
             .. inputs,
-            (
-                "Grid",
-                $"{grid.Width:N0} × {grid.Height:N0} "
-                + $"px{(ground.PixelMetres is { } metres ? $" of {metres:#,0.##} m" : "")}"),
-            ("Coordinate system", crs?.Name ?? "none"),
+            .. GridFacts(ground),
             ("Areas", ground.PixelMetres is null
                 ? "in pixels, as their size on the ground is unknown"
                 : "true ground areas"),
@@ -85,8 +79,23 @@ internal static class ReportPage
                 "Software",
                 $"ChangeGrpc {Software.Version} with GDAL {GdalLibrary.Version}; summary.json has every setting"),
         ];
-        return Section("About this run", Definitions("facts", facts));
+        return Section("About this run", Facts(facts));
     }
+
+    public static Html Facts(IEnumerable<(string Label, string Value)> facts) => Definitions("facts", facts);
+
+    public static (string Label, string Value)[] GridFacts(GroundArea ground)
+    {
+        var grid = ground.Grid;
+        using var crs = grid.Crs is null ? null : Crs.Parse(grid.Crs);
+        string side = ground.PixelMetres is { } metres ? $" of {metres:#,0.##} m" : "";
+        return [("Grid", $"{grid.Width:N0} × {grid.Height:N0} px{side}"), ("Coordinate system", crs?.Name ?? "none")];
+    }
+
+    /// <summary>What was made of each image that was more than a plain raster.</summary>
+    private static Html Understood(Run run) => Html.Join(run.Images
+        .Where(image => image.Form != Words.OneRaster || image.CloudMask.Length > 0)
+        .Select(image => Section($"How '{image.Name}' was read", Facts(ImageFacts.Of(image)))));
 
     private static Html Definitions(string style, IEnumerable<(string Label, string Value)> entries)
     {

@@ -1,0 +1,60 @@
+using ChangeGrpc.Engine.Reading.Deliveries;
+using ChangeGrpc.Protocol;
+
+namespace ChangeGrpc.Engine.Reading.Products;
+
+/// <summary>Every product that is known. A new one is a reader, and a line here.</summary>
+internal static class ProductCatalog
+{
+    /// <summary>The provider's own metadata comes before a catalogue's, and that before mere names.</summary>
+    private static readonly Func<Delivery, IEnumerable<Product>>[] Readers =
+    [
+        SentinelSafe.Read, Landsat.Read, Hls.Read, PlanetScope.Read, StacItem.Read, SentinelBandFiles.Read,
+    ];
+
+    /// <summary>The scenes in a delivery: none, one, or several of one day that lie side by side.</summary>
+    public static IReadOnlyList<Product> Find(Delivery delivery)
+    {
+        foreach (var read in Readers)
+        {
+            Product[] found =
+                [.. read(delivery).Where(each => delivery.Entry is null || each.Metadata.Contains(delivery.Entry))];
+            if (found.Length > 0)
+            {
+                return Check(found, delivery);
+            }
+        }
+
+        return [];
+    }
+
+    /// <summary>The scenes that the names of single-band rasters tell, with no metadata.</summary>
+    public static IReadOnlyList<Product> ByNames(Delivery delivery) =>
+        [.. Landsat.Read(delivery), .. Hls.Read(delivery), .. SentinelBandFiles.Read(delivery)];
+
+    private static Product[] Check(Product[] found, Delivery delivery)
+    {
+        Product[] usable = [.. found.Where(product => product.Bands.Count > 0)];
+        if (usable.Length == 0)
+        {
+            throw new InvalidInputException(
+                Reasons.FileMissing,
+                $"{delivery} is a product of {found[0].Title}, but the files of its bands are not there. "
+                + "Was the download complete?");
+        }
+
+        string[] dates = [.. usable.Select(product => $"{product.Date:O}").Distinct().Order(StringComparer.Ordinal)];
+        if (dates.Length > 1)
+        {
+            throw new InvalidInputException(
+                Reasons.UnsuitableData,
+                $"{delivery} holds products of {dates.Length} days, from {dates[0]} to {dates[^1]}. Name the folder "
+                + "or the metadata file of one.");
+        }
+
+        return usable.SelectMany(product => product.Bands).FirstOrDefault(
+            band => band.Scale is not (null or (> 1e-12 and < 1e6)) || Math.Abs(band.Offset) > 1e12) is { } odd
+            ? throw delivery.Refusal(odd.Member, $"is given an impossible scale or offset: {odd.Scale}, {odd.Offset}")
+            : usable;
+    }
+}
