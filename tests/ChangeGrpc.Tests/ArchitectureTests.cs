@@ -11,7 +11,7 @@ public sealed partial class ArchitectureTests
     private static readonly Dictionary<string, string[]> Layers = new()
     {
         ["ChangeGrpc.Engine"] = ["", "Operations", "Analysis", "Preparing", "Reading Writing", "Rasters", "Running"],
-        ["ChangeGrpc.Server"] = ["Hosting", "Services", "Jobs", "Workers", "Files Access", "Settings Diagnostics"],
+        ["ChangeGrpc.Server"] = ["Hosting", "Services", "Jobs", "Workers Files Access", "Settings Diagnostics"],
     };
 
     private static readonly Dictionary<string, Lazy<Reference[]>> References =

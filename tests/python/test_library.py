@@ -119,7 +119,7 @@ def test_cancelling_and_interrupting_stop_the_job(client, pair):
 
 
 def test_a_server_that_is_down_or_dies_is_explained(tmp_path, pair, monkeypatch):
-    monkeypatch.setattr(Outage, "patience", 1)
+    monkeypatch.setattr(Outage, "longest_wait", 1)
     with pytest.raises(changegrpc.ServerUnavailable, match="changegrpc serve"):
         changegrpc.Client(unused_url()).start_detect(*pair)
 

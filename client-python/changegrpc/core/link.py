@@ -51,7 +51,7 @@ class Observer:
 class Outage:
     """Waits out a broken connection, for as long as the work gets further now and then."""
 
-    patience = 30.0
+    longest_wait = 30.0
     """Seconds."""
 
     def __init__(self, url: str, observer: Observer) -> None:
@@ -66,10 +66,10 @@ class Outage:
         if self._since is None:
             self._since = time.monotonic()
             self._observer.warning(f"The connection to the server was lost; trying again. ({failure})")
-        elif time.monotonic() - self._since > self.patience:
+        elif time.monotonic() - self._since > self.longest_wait:
             raise ServerUnavailable(
                 f"The connection to the server at {self._url} was lost, and did not come back in "
-                f"{self.patience:.0f} s. Check that it is still running, and run again.") from failure
+                f"{self.longest_wait:.0f} s. Check that it is still running, and run again.") from failure
         time.sleep(0.25)
         self._observer.check()
 

@@ -49,7 +49,7 @@ def _raster(place: str, area: Optional[Area], scratch: Path, observer: Observer)
     """It keeps its frame, by which a sheet is told from a band, and is empty outside the area."""
     # What came in an archive or from the web is opened only as a format that names no other file.
     place = f"/vsicurl/{place}" if stac.is_address(place) else place
-    raster = open_raster(place, RASTER_DRIVERS if place.startswith("/vsi") else None)
+    raster = open_raster(place, RASTER_DRIVERS if place.startswith("/vsi") else ())
     whole = 0, 0, raster.RasterXSize, raster.RasterYSize
     window = area.window_on(raster) if area else whole
     if window is None:

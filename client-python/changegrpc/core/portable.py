@@ -4,7 +4,7 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, Optional
+from typing import Any
 
 from osgeo import gdal, osr
 
@@ -39,8 +39,8 @@ def files_of(source: str) -> set[str]:
     return found
 
 
-def open_raster(source: str, drivers: Optional[Sequence[str]] = None) -> Any:
-    raster = attempt(gdal.OpenEx, source, gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR, drivers and list(drivers))
+def open_raster(source: str, drivers: Sequence[str] = ()) -> Any:
+    raster = attempt(gdal.OpenEx, source, gdal.OF_RASTER | gdal.OF_VERBOSE_ERROR, list(drivers))
     if raster is None:
         cause = gdal.GetLastErrorMsg().rstrip(".")
         raise InvalidInput(f"'{source}' is not a raster that can be opened: {cause}." if Path(source).exists()

@@ -63,7 +63,7 @@ def test_a_program_that_does_not_start_is_quoted(tmp_path, pair):
 
 @pytest.mark.parametrize("stop", ["terminate", "kill"])
 def test_a_server_that_stops_during_a_job_is_explained(tmp_path, pair, monkeypatch, stop):
-    monkeypatch.setattr(Outage, "patience", 1)
+    monkeypatch.setattr(Outage, "longest_wait", 1)
     with serving(tmp_path / "data", "--drain", "0.2s") as (process, url):
         with pytest.raises(QgsProcessingException, match="was lost.*Check that it is still running"):
             detect(pair, Feedback(comparing=getattr(process, stop)), SERVER=url, CHANGE=tmp_path / "map.tif", **SLOW)

@@ -18,14 +18,13 @@ internal static class Simplification
         var simplified = new Geometry[shapes.Count];
         Parallel.ForEach(Clusters(shapes), workers, members =>
         {
-            // The rings go in as lines. Of a ring the simplifier would drop the first corner too, in a second step
-            // that can move the outline by twice the tolerance.
-            var lines = members.SelectMany(member => Rings(shapes[member]))
-                .Select(ring => Geometries.Factory.CreateLineString(ring.CoordinateSequence));
-            var together = Geometries.Factory.CreateMultiLineString([.. lines]);
-            var result = TopologyPreservingSimplifier.Simplify(together, tolerance);
-            int next = 0;
-            LinearRing NextRing() => Geometries.Factory.CreateLinearRing(result.GetGeometryN(next++).Coordinates);
+            var network = new SharedEdges(members.SelectMany(member => Rings(shapes[member])));
+            var lines = Geometries.Factory.CreateMultiLineString(
+                [.. network.Edges.Select(Geometries.Factory.CreateLineString)]);
+            var result = TopologyPreservingSimplifier.Simplify(lines, tolerance);
+            var edges = Enumerable.Range(0, result.NumGeometries).Select(edge => result.GetGeometryN(edge).Coordinates);
+            var rings = new Queue<LinearRing>(network.Rebuild([.. edges]));
+            LinearRing NextRing() => rings.Dequeue();
             foreach (int member in members)
             {
                 Polygon[] parts =
