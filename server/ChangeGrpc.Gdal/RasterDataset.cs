@@ -54,6 +54,7 @@ public sealed unsafe class RasterDataset : IDisposable
     }
 
     /// <summary>An item of its metadata; empty if there is none.</summary>
+    /// <remarks>The netCDF driver of GDAL 3.6 gives its subdatasets only as a whole list.</remarks>
     public string Item(string name, string domain = "") =>
         Marshal.PtrToStringUTF8(CSLFetchNameValue(GDALGetMetadata(Handle, domain), name)) ?? "";
 

@@ -1,5 +1,6 @@
 using ChangeGrpc.Gdal;
 using ChangeGrpc.Imaging.Radiometry;
+using ChangeGrpc.V1;
 
 namespace ChangeGrpc.Engine.Rasters;
 

@@ -24,6 +24,9 @@ internal static unsafe partial class RasterApi
     public static partial void GDALSetDescription(nint owner, string description);
 
     [LibraryImport(GdalLibrary.Name, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial nint GDALGetMetadataItem(DatasetHandle dataset, string name, string domain);
+
+    [LibraryImport(GdalLibrary.Name, StringMarshalling = StringMarshalling.Utf8)]
     public static partial nint GDALGetMetadata(DatasetHandle dataset, string domain);
 
     [LibraryImport(GdalLibrary.Name, StringMarshalling = StringMarshalling.Utf8)]

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Reading.Deliveries;
 using ChangeGrpc.V1;
 

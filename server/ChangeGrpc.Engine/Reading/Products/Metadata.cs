@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.Json;
 using System.Xml;
+using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Reading.Deliveries;
 
 namespace ChangeGrpc.Engine.Reading.Products;

@@ -1,3 +1,4 @@
+using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Reading.Deliveries;
 using ChangeGrpc.Protocol;
 

@@ -2,7 +2,9 @@ using NetTopologySuite.Geometries;
 
 namespace ChangeGrpc.Engine.Writing.Layers;
 
-/// <summary>Outlines of pixels taken apart into edges between junctions, with a border between two held once.</summary>
+/// <summary>
+/// Outlines of pixels taken apart into edges between junctions, with a border between two held once.
+/// </summary>
 internal sealed class SharedEdges
 {
     private readonly List<Coordinate[]> edges = [];

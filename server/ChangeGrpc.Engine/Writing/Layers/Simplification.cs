@@ -22,7 +22,8 @@ internal static class Simplification
             var lines = Geometries.Factory.CreateMultiLineString(
                 [.. network.Edges.Select(Geometries.Factory.CreateLineString)]);
             var result = TopologyPreservingSimplifier.Simplify(lines, tolerance);
-            var edges = Enumerable.Range(0, result.NumGeometries).Select(edge => result.GetGeometryN(edge).Coordinates);
+            var edges =
+                Enumerable.Range(0, result.NumGeometries).Select(edge => result.GetGeometryN(edge).Coordinates);
             var rings = new Queue<LinearRing>(network.Rebuild([.. edges]));
             LinearRing NextRing() => rings.Dequeue();
             foreach (int member in members)
