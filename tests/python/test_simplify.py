@@ -32,7 +32,7 @@ def test_polygons_keep_their_holes_and_islands_and_never_overlap(tmp_path, succe
     before = ground(1, (96, 112))
     after = np.where(blotches(seed, 1.5), before + 50, before)
     words = ("detect", save(tmp_path / "a.tif", before), save(tmp_path / "b.tif", after), "--method", "cva",
-             "--threshold", 0.2, "--normalize", "false", "--register", "false")
+             "--threshold", 0.2, "--normalize", "false", "--register", "false", "--keep-clouds", "--keep-sharpness")
 
     plain, simple = succeed(*words), succeed(*words, "--simplify", metres)
 

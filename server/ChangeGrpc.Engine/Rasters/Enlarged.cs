@@ -2,7 +2,6 @@ using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Engine.Running.Tiles;
 using ChangeGrpc.Gdal;
 using ChangeGrpc.Imaging.Planes;
-using ChangeGrpc.V1;
 
 namespace ChangeGrpc.Engine.Rasters;
 

@@ -1,12 +1,10 @@
 using System.Runtime.CompilerServices;
-using ChangeGrpc.Engine.Reading.Images;
 using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Engine.Running.Tiles;
 using ChangeGrpc.Gdal;
 using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Radiometry;
 using ChangeGrpc.Protocol;
-using ChangeGrpc.V1;
 
 namespace ChangeGrpc.Engine.Rasters;
 

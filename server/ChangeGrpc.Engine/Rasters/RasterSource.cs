@@ -1,6 +1,5 @@
 using ChangeGrpc.Gdal;
 using ChangeGrpc.Imaging.Radiometry;
-using ChangeGrpc.V1;
 
 namespace ChangeGrpc.Engine.Rasters;
 

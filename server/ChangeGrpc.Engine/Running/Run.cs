@@ -1,7 +1,6 @@
 using ChangeGrpc.Engine.Running.Files;
 using ChangeGrpc.Engine.Running.Tiles;
 using ChangeGrpc.Gdal;
-using ChangeGrpc.Imaging.Textures;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;
 using Google.Protobuf;

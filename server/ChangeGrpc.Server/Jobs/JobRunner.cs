@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Engine.Running.Files;
 using ChangeGrpc.Server.Diagnostics;
 using ChangeGrpc.Server.Files;

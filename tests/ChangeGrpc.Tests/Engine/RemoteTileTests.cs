@@ -1,7 +1,6 @@
 using System.CommandLine;
 using ChangeGrpc.Cli.Commands;
 using ChangeGrpc.Engine;
-using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Engine.Running.Files;
 using ChangeGrpc.Engine.Running.Tiles;

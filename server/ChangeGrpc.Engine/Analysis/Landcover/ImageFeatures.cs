@@ -1,7 +1,6 @@
 using ChangeGrpc.Engine.Analysis.Learning;
 using ChangeGrpc.Engine.Analysis.Textures;
 using ChangeGrpc.Engine.Rasters;
-using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Engine.Running.Tiles;
 using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Textures;

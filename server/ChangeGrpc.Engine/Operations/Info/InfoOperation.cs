@@ -25,7 +25,7 @@ internal static class InfoOperation
         run.Ignores.Unless(
             dates.Length > 1,
             "there is no later image",
-            "after_bands", "after_file", "after_mask", "before_mask", "mask_kind", "register", "normalize");
+            "after_bands", "after_file", "after_mask", "before_mask", "register", "normalize", "keep_sharpness");
         PairInputs.WarnIfReversed(run);
 
         var summary = new InfoSummary { Images = { run.Images } };

@@ -45,14 +45,15 @@ internal sealed class PairPlan(RasterSource before, RasterSource after, Preparat
         double share = (double)window.Width * window.Height / before.Grid.Width / before.Grid.Height;
         bool coincide = before.Grid.Transform is null || Footprints.Offset(before.Grid, after.Grid) is not null;
         double ratio = new GroundArea(after.Grid, steps: 2).PixelMetres / ground.PixelMetres ?? 1;
-        string sharpness = Math.Max(ratio, 1 / ratio) > 1.2
-            ? $"; the {(ratio > 1 ? "earlier" : "later")} is sharper, and would be brought down to the other"
-            : "";
+        string sharpness = preparation.KeepSharpness ? "would be left"
+            : Math.Max(ratio, 1 / ratio) > 1.2 ? $"the {(ratio > 1 ? "earlier" : "later")} image would be softened"
+            : "would be measured, and matched if it differs";
+        string area = preparation.Area is { } file ? $"; only '{file.Name}' would be mapped" : "";
         return
         [
-            ("Overlap", $"{window.Width:N0} × {window.Height:N0} px, {Words.Share(share)} of the earlier image"),
-            ("Grid", (coincide ? "the same for both" : "the later image would be resampled to the earlier")
-                + sharpness),
+            ("Overlap", $"{window.Width:N0} × {window.Height:N0} px, {Words.Share(share)} of the earlier image{area}"),
+            ("Grid", coincide ? "the same for both" : "the later image would be resampled to the earlier"),
+            ("Sharpness", sharpness),
         ];
     }
 

@@ -3,7 +3,6 @@ using ChangeGrpc.Engine.Reading.Deliveries;
 using ChangeGrpc.Engine.Reading.Products;
 using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Gdal;
-using ChangeGrpc.Imaging.Regions;
 using NetTopologySuite.Geometries;
 
 namespace ChangeGrpc.Engine.Reading.Clouds;

@@ -1,6 +1,5 @@
 using System.Formats.Tar;
 using System.IO.Compression;
-using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Running.Files;
 using ChangeGrpc.Gdal;
 using ChangeGrpc.Protocol;

@@ -61,8 +61,9 @@ internal sealed partial class Delivery(string name) : IDisposable
     }
 
     /// <summary>A raster member, with the way to the side-cars that may place it.</summary>
-    public ImageFile Image(string member) =>
-        new(File(member), ending => ImageFile.Spellings(member, ending).Where(Has).Select(Text).FirstOrDefault());
+    public ImageFile Image(string member) => File(member) is { Trusted: true } own
+        ? ImageFile.Of(own)
+        : new(File(member), ending => ImageFile.Spellings(member, ending).Where(Has).Select(Text).FirstOrDefault());
 
     public InvalidInputException Refusal(string member, string problem) => new(
         Reasons.FileUnreadable, $"'{FileNameOf(member)}'{(member == Entry ? "" : $" in {this}")} {problem}.");

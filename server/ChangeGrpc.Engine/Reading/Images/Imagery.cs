@@ -1,5 +1,4 @@
 using ChangeGrpc.Engine.Rasters;
-using ChangeGrpc.Engine.Reading.Clouds;
 using ChangeGrpc.Engine.Reading.Deliveries;
 using ChangeGrpc.Engine.Reading.Products;
 using ChangeGrpc.Engine.Running;

@@ -1,10 +1,8 @@
 using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Reading.Deliveries;
 using ChangeGrpc.Engine.Running;
-using ChangeGrpc.Engine.Writing.Layers;
 using ChangeGrpc.Gdal;
 using ChangeGrpc.Protocol;
-using ChangeGrpc.V1;
 
 namespace ChangeGrpc.Engine.Reading.Images;
 

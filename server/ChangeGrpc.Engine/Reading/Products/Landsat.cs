@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Reading.Deliveries;
 using ChangeGrpc.V1;
 

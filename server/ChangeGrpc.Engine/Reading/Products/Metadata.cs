@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text.Json;
 using System.Xml;
-using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Reading.Deliveries;
 
 namespace ChangeGrpc.Engine.Reading.Products;

@@ -1,4 +1,3 @@
-using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Reading.Deliveries;
 using ChangeGrpc.Protocol;
 

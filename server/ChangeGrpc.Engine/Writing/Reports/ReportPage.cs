@@ -2,7 +2,6 @@ using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Engine.Writing.Layers;
 using ChangeGrpc.Gdal;
-using ChangeGrpc.V1;
 
 namespace ChangeGrpc.Engine.Writing.Reports;
 
