@@ -5,7 +5,7 @@ from osgeo import gdal, osr
 from scipy import ndimage
 
 from changegrpc import Client
-from product import UTM, Result, box, crs, ground, save, save_features
+from product import UTM, Result, box, crs, ground, run, save, save_features
 
 WORLD = ground(3, (640, 640), seed=11).astype(np.float32)
 SCENE = WORLD[:, 120:520, 120:520]
@@ -164,6 +164,21 @@ def test_an_elevation_model_takes_out_the_relief_as_gdalwarp_does(tmp_path, succ
     assert np.abs(local["after.tif"] - warped.ReadAsArray())[:, 10:-10, 10:-10].mean() < 0.5
     assert np.array_equal(local["after.tif"], remote["after.tif"], equal_nan=True)
     assert not {"OPTION_IGNORED", "NO_ELEVATION", "ELEVATION_MISSING"} & set(local.warnings)
+
+
+def test_an_elevation_model_is_read_in_its_declared_unit(tmp_path, succeed, ortho):
+    model = tmp_path / "decimetres.tif"
+    gdal.Translate(str(model), str(elevation(tmp_path / "dem.tif")), options="-ot Int16 -scale 0 1 0 10 -a_scale 0.1")
+
+    result = succeed("align", ortho, with_coefficients(tmp_path / "raw.tif", hills), "--elevation", model, *AS_PLACED)
+
+    assert misfit(result) < 0.5
+
+
+def test_info_describes_an_image_that_rpcs_place(tmp_path, ortho):
+    done = run("info", with_coefficients(tmp_path / "raw.tif", hills), ortho)
+
+    assert done.returncode == 0 and "UTM zone 33N" in done.stdout, done.stderr
 
 
 def test_voids_in_the_elevation_model_leave_no_hole(tmp_path, succeed, ortho):

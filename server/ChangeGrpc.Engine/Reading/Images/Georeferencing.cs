@@ -31,10 +31,10 @@ internal static class Georeferencing
             return source;
         }
 
-        if (plan.Method.Length == 0)
+        if (plan.Method.Length == 0 || options.HeadersOnly)
         {
             // GDAL would go by the file's own header, so the source must no longer count as plain.
-            return WorkingRasters.Stack(new ReadTask([source]), source with { Grid = plan.Grid }, run);
+            return RasterSource.Of(new BandUnion([source]), source with { Grid = plan.Grid }, source.Bands);
         }
 
         // Once it is resampled, a collar is neither at the edge nor of one value.
@@ -59,7 +59,7 @@ internal static class Georeferencing
             return Unplaced(source, "its RPCs lead to no place on the Earth", run);
         }
 
-        var terrain = options is { Elevation: { } file }
+        var terrain = options is { Elevation: { } file, HeadersOnly: false }
             ? Terrain.Under(source, run.Locate(file), raw, run)
             : null;
         string crs = MapGrids.LocalSystem(level);

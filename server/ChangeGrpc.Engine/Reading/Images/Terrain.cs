@@ -22,7 +22,7 @@ internal sealed record Terrain(string Path, double Lowest, double Usual, double 
 
     public static Terrain Under(RasterSource image, DataFile file, RawPlacement raw, Run run)
     {
-        var model = RasterInputs.OpenValues(file, run);
+        var model = RasterInputs.OpenValues(file, run).Calibrated();
         if (model is not { Bands.Count: 1, Grid: { Transform: not null, Crs: not null } })
         {
             throw new InvalidInputException(
