@@ -8,20 +8,28 @@ public sealed class GeoPackage : IDisposable
 {
     private const int Point = 1;
     private const int Polygon = 3;
+    private const int MultiPolygon = 6;
 
     private readonly DatasetHandle handle;
     private readonly string name;
     private readonly nint layer;
 
     /// <param name="crs">WKT, or null for plain Cartesian coordinates.</param>
-    public GeoPackage(string path, string name, string? crs, IReadOnlyList<Field> fields, bool ofPoints = false)
+    public GeoPackage(
+        string path,
+        string name,
+        string? crs,
+        IReadOnlyList<Field> fields,
+        bool ofPoints = false,
+        bool ofMultiPolygons = false)
     {
         this.name = name;
         handle = RasterApi.GDALCreate(GdalLibrary.Driver("GPKG"), path, 0, 0, 0, PixelType.Unknown, null).OrThrow();
 
         // With no system at all, a GeoPackage layer claims to be in degrees.
         using var system = Crs.Parse(crs ?? """LOCAL_CS["Undefined Cartesian SRS"]""");
-        layer = CreateLayer(name, system.Handle.DangerousGetHandle(), ofPoints ? Point : Polygon, fields);
+        int geometry = ofPoints ? Point : ofMultiPolygons ? MultiPolygon : Polygon;
+        layer = CreateLayer(name, system.Handle.DangerousGetHandle(), geometry, fields);
         GdalException.Check(GDALDatasetStartTransaction(handle, 0));
     }
 

@@ -21,21 +21,23 @@ class Cost:
     seconds: float
     megabytes: float = 0
     output: str = ""
+    processor_seconds: float = 0
 
     def __str__(self):
         return f"{self.seconds:.3g} s" + (f", {self.megabytes:,.0f} MB" if self.megabytes else "")
 
 
 def measure(*command, **options):
-    """The wall time and peak memory of a whole process. A child of this one would count this one's memory too."""
+    """The times and peak memory of a whole process. A child of this one would count this one's memory too."""
     with tempfile.NamedTemporaryFile("r") as peak:
         started = time.perf_counter()
-        done = subprocess.run(["time", "--format=%M", f"--output={peak.name}", *map(str, command)], text=True,
-                              stdout=subprocess.PIPE, stderr=subprocess.STDOUT, **options)
+        done = subprocess.run(["time", "--format=%M %U %S", f"--output={peak.name}", *map(str, command)],
+                              text=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, **options)
         seconds = time.perf_counter() - started
         if done.returncode:
             raise SystemExit(f"{command[0]} failed:\n{done.stdout}")
-        return Cost(seconds, int(peak.read()) / 1024, done.stdout)
+        kilobytes, user, system = map(float, peak.read().split())
+        return Cost(seconds, kilobytes / 1024, done.stdout, user + system)
 
 
 class Bench:
@@ -69,7 +71,8 @@ class Bench:
         """The median cost of each run. They take turns, so that a slow spell of the machine falls on all."""
         rounds = [[run() for run in runs] for _ in range(repeats or self.repeats)]
         return [Cost(statistics.median(cost.seconds for cost in costs), max(cost.megabytes for cost in costs),
-                     costs[-1].output) for costs in zip(*rounds)]
+                     costs[-1].output, statistics.median(cost.processor_seconds for cost in costs))
+                for costs in zip(*rounds)]
 
     def report(self, what, value, unit, at_most=None, at_least=None):
         met = value <= at_most if at_least is None else value >= at_least

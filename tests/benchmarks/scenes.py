@@ -1,6 +1,8 @@
 """Whole operations on a city-sized pair."""
+import struct
+
 import numpy as np
-from osgeo import gdal
+from osgeo import gdal, ogr
 from scipy import ndimage
 
 from bench import CITY, LAUNCHER, measure
@@ -58,6 +60,41 @@ def operations(bench):
         bench.report(f"{name}, memory", cost.megabytes, " MB", at_most=2000)
 
 
+def zones(bench):
+    """detect with 500,000 zones beside detect without, on 7,500 x 8,000 px"""
+    pair = bench.pair(*CITY)
+    options = "--zones", parcels(pair[0], bench.scratch / "parcels.gpkg", 625, 800), "--zone-field", "parcel"
+    ours, plain = bench.race(bench.ours("detect", *pair, *options), bench.ours("detect", *pair))
+    print(f"  with zones {ours}, {ours.processor_seconds:.3g} s of processor; "
+          f"without {plain}, {plain.processor_seconds:.3g} s of processor")
+    bench.report("processor time", ours.processor_seconds / plain.processor_seconds, "x", at_most=1.5)
+    bench.report("time", ours.seconds / plain.seconds, "x", at_most=1.5)
+    bench.report("memory", ours.megabytes, " MB", at_most=2000)
+
+
+def parcels(image, path, columns, rows):
+    """Named, uneven quadrilaterals that tile an image."""
+    scene = gdal.Open(str(image))
+    left, width, _, top, _, height = scene.GetGeoTransform()
+    nodes = np.stack(np.meshgrid(np.arange(columns + 1.0), np.arange(rows + 1.0)), axis=-1)
+    nodes[1:-1, 1:-1] += np.random.default_rng(1).uniform(-0.3, 0.3, (rows - 1, columns - 1, 2))
+    nodes = (left, top) + nodes * (width * scene.RasterXSize / columns, height * scene.RasterYSize / rows)
+    rings = np.stack([nodes[:-1, :-1], nodes[1:, :-1], nodes[1:, 1:], nodes[:-1, 1:], nodes[:-1, :-1]], axis=2)
+
+    dataset = ogr.GetDriverByName("GPKG").CreateDataSource(str(path))
+    layer = dataset.CreateLayer("parcels", scene.GetSpatialRef(), ogr.wkbPolygon, ["SPATIAL_INDEX=NO"])
+    layer.CreateField(ogr.FieldDefn("parcel", ogr.OFTString))
+    dataset.StartTransaction()
+    definition, header = layer.GetLayerDefn(), struct.pack("<BIII", 1, ogr.wkbPolygon, 1, 5)
+    for number, ring in enumerate(rings.reshape(-1, 10).astype("<f8")):
+        feature = ogr.Feature(definition)
+        feature.SetField(0, f"P-{number:06}")
+        feature.SetGeometryDirectly(ogr.CreateGeometryFromWkb(header + ring.tobytes()))
+        layer.CreateFeature(feature)
+    dataset.CommitTransaction()
+    return path
+
+
 def labels(bench):
     """Labels all over the city, on one square of 64 px in four: the untrained map's."""
     folder = bench.scratch / "labels"
@@ -78,4 +115,4 @@ def launcher(bench):
     bench.report("added", 1000 * (through.seconds - direct.seconds), " ms", at_most=50)
 
 
-BENCHMARKS = detect, trained, operations, growth, launcher
+BENCHMARKS = detect, trained, zones, operations, growth, launcher

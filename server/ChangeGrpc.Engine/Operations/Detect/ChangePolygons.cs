@@ -5,7 +5,7 @@ using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Engine.Writing.Layers;
 using ChangeGrpc.Gdal;
 using ChangeGrpc.Imaging.Fusion;
-using ChangeGrpc.V1;
+using ChangeGrpc.Imaging.Regions;
 
 namespace ChangeGrpc.Engine.Operations.Detect;
 
@@ -16,7 +16,6 @@ internal sealed class ChangePolygons : IDisposable
     private readonly bool namesTypes;
     private readonly VectorLayer layer;
     private readonly RegionStream regions;
-    private readonly Dictionary<string, double> areas = [];
 
     /// <param name="tolerance">How far outlines may be simplified.</param>
     public ChangePolygons(GroundArea ground, Decision decision, bool namesTypes, double tolerance, Run run)
@@ -30,17 +29,13 @@ internal sealed class ChangePolygons : IDisposable
             new("peak_intensity", FieldKind.Real),
             new("type", FieldKind.Text),
             new("confidence", FieldKind.Real),
+            .. ChangeTypes.Legend.Select(type => new Field($"share_{type.Label.Replace(' ', '_')}", FieldKind.Real)),
         ];
         layer = new VectorLayer("changes.gpkg", ground, fields, run) { Tolerance = tolerance };
         regions = new RegionStream(ground, ChangeMask.Changed, Write);
     }
 
     public long Count { get; private set; }
-
-    /// <summary>The changed ground by type, from the most.</summary>
-    public IEnumerable<TypeArea> Types =>
-        areas.OrderByDescending(type => type.Value)
-            .Select(type => new TypeArea { Type = type.Key, Area = type.Value });
 
     /// <inheritdoc cref="RegionStream.Add"/>
     public void Add(DetectedTile tile) => regions.Add(tile.Decided.Mask, tile.Decided.Scores.Intensity, tile.Types);
@@ -54,15 +49,26 @@ internal sealed class ChangePolygons : IDisposable
 
     public void Dispose() => layer.Dispose();
 
+    /// <summary>The share of a region's pixels that has each type. Where none has a type, all are "other".</summary>
+    private static object?[] Shares(MapRegion region)
+    {
+        var votes = region.Totals.Votes;
+        object?[] shares = new object?[ChangeTypes.Legend.Count];
+        for (int type = 0; type < shares.Length; type++)
+        {
+            double pixels = votes == default && type == (int)ChangeType.Other ? region.Pixels : votes.Counts[type];
+            shares[type] = pixels / region.Pixels;
+        }
+
+        return shares;
+    }
+
     private void Write(MapRegion region)
     {
         string? type = namesTypes ? ChangeTypes.Name(region.Totals.Votes.Dominant) : null;
         var (mean, peak) = (region.Totals.Sum / region.Pixels, (double)region.Totals.Peak);
-        layer.Add(region.Shape, region.Area, region.Pixels, mean, peak, type, decision.Confidence(mean));
+        object?[] shares = namesTypes ? Shares(region) : [];
+        layer.Add(region.Shape, [region.Area, region.Pixels, mean, peak, type, decision.Confidence(mean), .. shares]);
         Count++;
-        if (type is not null)
-        {
-            areas[type] = areas.GetValueOrDefault(type) + region.Area;
-        }
     }
 }

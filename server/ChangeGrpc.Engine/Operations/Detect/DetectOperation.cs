@@ -1,6 +1,7 @@
 using ChangeGrpc.Engine.Analysis.Accuracy;
 using ChangeGrpc.Engine.Analysis.Decisions;
 using ChangeGrpc.Engine.Analysis.Hotspots;
+using ChangeGrpc.Engine.Analysis.Parcels;
 using ChangeGrpc.Engine.Analysis.Types;
 using ChangeGrpc.Engine.Preparing;
 using ChangeGrpc.Engine.Rasters;
@@ -21,7 +22,7 @@ internal static class DetectOperation
         run.Plan(
         [
             .. PairSurvey.Stages, .. method.Stages, ChangeTypes.Finding, Comparing, HotspotLayers.Finding,
-            ChangeScoring.Scoring, Stage.Report,
+            .. request.Zones is null ? [] : (Stage[])[ZoneLayers.Measuring], ChangeScoring.Scoring, Stage.Report,
         ]);
 
         var survey = PairSurvey.Prepare(request.Before, request.After, request.BandSettings, request.Preparation, run);
@@ -29,6 +30,7 @@ internal static class DetectOperation
         var density = HotspotLayers.NewDensity(ground.Grid.Size, request.Hotspots);
         var reference = KnownChange.Reference(request.Reference, request.ReferenceField, survey.Pair.Before, run);
         var samples = KnownChange.Samples(request.Training, request.ClassField, survey.Pair.Before, run);
+        var outlines = Zones.Outlines(request.Zones, request.ZoneField, ground.Grid, run);
 
         var (decision, training) = method.Fit(survey, samples, reference, run);
         var types = ChangeTypes.Find(survey, ground, request.NameTypes, request.IndexSettings, run);
@@ -36,18 +38,22 @@ internal static class DetectOperation
         run.Begin(Comparing);
         bool namesTypes = types is not null || request.Surface;
         using var map = new ChangeMap(ground, decision.Threshold, run);
+        using var typeMap = namesTypes ? new TypeMap(ground, run) : null;
         using var polygons = new ChangePolygons(ground, decision, namesTypes, request.Simplify, run);
         foreach (var tile in run.Tiles(new DetectTask(decision, types), ground.Grid.Size, 5 * survey.BandCount))
         {
             map.Add(tile.Decided);
+            typeMap?.Add(tile.Decided.Mask, tile.Types);
             polygons.Add(tile);
             density.Add(tile.Decided.Mask, tile.Types, tile.Decided.Scores.Intensity);
         }
 
         var written = map.Finish();
+        var writtenTypes = typeMap?.Finish();
         polygons.Finish();
 
         var hotspots = HotspotLayers.Write(density, request.Hotspots, ground, run, decision.Confidence);
+        var zones = outlines is null ? null : ZoneLayers.Write(outlines, written.Mask, writtenTypes, ground, run);
         var assessment = reference is null ? null : ChangeScoring.Score(written, reference, run);
         var summary = new DetectSummary
         {
@@ -62,10 +68,12 @@ internal static class DetectOperation
             Fusion = decision.Describe(),
             Learning = training?.Summary,
             Prepared = survey.Describe(),
-            ByType = { polygons.Types },
+            ByType = { typeMap?.Areas ?? [] },
+            Zones = zones,
             GreyRange = { survey.Grey.Low, survey.Grey.High },
             Accuracy = assessment?.Accuracy,
         };
+        summary.Headline += zones is null ? "" : $" {ZoneSection.Sentence(zones)}";
 
         run.Begin(Stage.Report);
         new DetectReport(survey, written, ground, run).Write(summary, decision, training, hotspots, assessment);

@@ -2,6 +2,7 @@ using ChangeGrpc.Engine.Analysis.Accuracy;
 using ChangeGrpc.Engine.Analysis.Decisions;
 using ChangeGrpc.Engine.Analysis.Hotspots;
 using ChangeGrpc.Engine.Analysis.Learning;
+using ChangeGrpc.Engine.Analysis.Parcels;
 using ChangeGrpc.Engine.Analysis.Types;
 using ChangeGrpc.Engine.Preparing;
 using ChangeGrpc.Engine.Rasters;
@@ -41,6 +42,7 @@ internal sealed class DetectReport(PairSurvey survey, WrittenChange map, GroundA
                 ("Hot spots", $"{summary.Hotspots.Count:N0}")),
             ReportPage.Section("Where", figure.Swipe(before, after)),
             TypeSection.Of(summary.ByType, ground),
+            ZoneSection.Of(summary.Zones, ground),
             HotspotSection.Of(hotspots, ground, Html.Join(hotspots.Ranked.Take(Chips).Select(Chip))),
             assessment is null ? default : AccuracySection.Of(assessment),
             ChangeSections.Decision(summary.Fusion, decision.Score.Explanation, map.Histogram),

@@ -55,6 +55,16 @@ internal sealed class NamedFeatures(VectorFile vectors)
     public List<PlacedFeature> Place(FeaturePlacer placer, string? field) =>
         [.. Read(field, placer.Place, (feature, name) => feature with { Value = name })];
 
+    /// <summary>The same in a form of the caller's choosing.</summary>
+    /// <param name="call">Gives a feature the name of its layer.</param>
+    public IEnumerable<T> Read<T>(string? field, Func<FeatureLayer, int?, IEnumerable<T>> read, Func<T, string, T> call)
+    {
+        bool isLayerName = field is not null && IsLayerName(field);
+        return vectors.Layers.SelectMany(layer => isLayerName
+            ? read(layer, null).Select(feature => call(feature, layer.Name))
+            : read(layer, field is null ? null : layer.Find(field)));
+    }
+
     /// <summary>The name of a field that a user asked for, if the file has it.</summary>
     public string Checked(string field, string option) =>
         Has(field) || IsLayerName(field) ? field : throw Refusal($"has no field '{field}'", option);
@@ -74,13 +84,4 @@ internal sealed class NamedFeatures(VectorFile vectors)
     private bool IsLayerName(string field) =>
         !Has(field) && vectors.Layers[0].Name.Length > 0
             && (TypedText.AreOneName(field, LayerName) || TypedText.AreOneName(field, "folder"));
-
-    private IEnumerable<T> Read<T>(
-        string? field, Func<FeatureLayer, int?, IEnumerable<T>> read, Func<T, string, T> call)
-    {
-        bool isLayerName = field is not null && IsLayerName(field);
-        return vectors.Layers.SelectMany(layer => isLayerName
-            ? read(layer, null).Select(feature => call(feature, layer.Name))
-            : read(layer, field is null ? null : layer.Find(field)));
-    }
 }

@@ -50,26 +50,25 @@ internal sealed class VectorLabels(VectorFile vectors, RasterGrid grid, Run run)
 
     public Zones Zones(string nameField)
     {
-        string? field = nameField.Length > 0 ? named.Checked(nameField, "zone_field")
-            : named.HasSeveralLayers ? NamedFeatures.LayerName
-            : null;
         List<PlacedFeature> features =
         [
-            .. named.Place(placer, field)
+            .. named.Place(placer, ZoneField(nameField))
                 .Select((zone, index) => zone with { Value = TypedText.Tidy(zone.Value ?? $"{index + 1}") }),
         ];
         var zones = features.Where(zone => zone.IsOnGrid).GroupBy(zone => zone.Value!).ToArray();
-        if (zones.Length is 0 or > MostZones)
-        {
-            throw new InvalidInputException(
-                Reasons.UnsuitableData,
-                $"{zones.Length:N0} zones of '{Name}' lie on the images; there must be from 1 to {MostZones:N0}.",
-                "zones");
-        }
-
+        CheckZoneCount(zones.Length);
         Sift(features, hasClasses: false, strays: []);
         var shapes = zones.SelectMany((zone, place) => zone.SelectMany(feature => Shapes(feature, place + 1)));
         return new Zones(Rasterize([.. shapes], nodata: null), [.. zones.Select(zone => zone.Key)]);
+    }
+
+    public List<ZoneOutline> Outlines(string nameField)
+    {
+        var outliner = new ZoneOutliner(placer, grid);
+        var zones = outliner.Read(named, ZoneField(nameField));
+        CheckZoneCount(zones.Count);
+        Sift(outliner.Others, hasClasses: false, strays: [], outliner.PlainCount);
+        return zones;
     }
 
     private static bool ArePoints(List<PlacedFeature> features) =>
@@ -77,6 +76,22 @@ internal sealed class VectorLabels(VectorFile vectors, RasterGrid grid, Run run)
 
     private static IEnumerable<(byte[] Wkb, double Value)> Shapes(PlacedFeature feature, double value) =>
         feature.Parts.Select(part => (part.AsBinary(), value));
+
+    private string? ZoneField(string nameField) =>
+        nameField.Length > 0 ? named.Checked(nameField, "zone_field")
+        : named.HasSeveralLayers ? NamedFeatures.LayerName
+        : null;
+
+    private void CheckZoneCount(int count)
+    {
+        if (count is 0 or > MostZones)
+        {
+            throw new InvalidInputException(
+                Reasons.UnsuitableData,
+                $"{count:N0} zones of '{Name}' lie on the images; there must be from 1 to {MostZones:N0}.",
+                "zones");
+        }
+    }
 
     /// <summary>Whether the features are called changed and unchanged, so that not all of them mark change.</summary>
     private bool NamesUnchangedGround() =>
@@ -101,7 +116,8 @@ internal sealed class VectorLabels(VectorFile vectors, RasterGrid grid, Run run)
 
     /// <summary>Removes the features that cannot be used, and says how the file was read.</summary>
     /// <param name="strays">What there is to say of classes that miss the image.</param>
-    private void Sift(List<PlacedFeature> features, bool hasClasses, string[] strays)
+    /// <param name="sound">How many more features the file has, which are known to have no fault.</param>
+    private void Sift(List<PlacedFeature> features, bool hasClasses, string[] strays, int sound = 0)
     {
         (string Fault, Predicate<PlacedFeature> Has)[] faults =
         [
@@ -109,7 +125,7 @@ internal sealed class VectorLabels(VectorFile vectors, RasterGrid grid, Run run)
             ("no class", feature => hasClasses && string.IsNullOrWhiteSpace(feature.Value)),
             ("no place on the image", feature => !feature.IsOnGrid),
         ];
-        int total = features.Count;
+        int total = features.Count + sound;
         string[] dropped =
         [
             .. faults.Select(fault => (fault.Fault, Count: features.RemoveAll(fault.Has)))
@@ -118,7 +134,7 @@ internal sealed class VectorLabels(VectorFile vectors, RasterGrid grid, Run run)
         ];
         string account = string.Join("; ", [string.Join(", ", dropped), .. strays]);
         WarnOfLayers();
-        if (features.Count == 0 && (total > 0 || hasClasses))
+        if (features.Count + sound == 0 && (total > 0 || hasClasses))
         {
             throw new InvalidInputException(
                 Reasons.NoOverlap,
@@ -132,7 +148,7 @@ internal sealed class VectorLabels(VectorFile vectors, RasterGrid grid, Run run)
         {
             run.Warn(
                 "FEATURES_DROPPED",
-                $"{total - features.Count} of the {total} features of '{Name}' were left out: {account}.");
+                $"{total - features.Count - sound} of the {total} features of '{Name}' were left out: {account}.");
         }
 
         if (features.Count(feature => feature.WasRepaired) is > 0 and int repaired)

@@ -12,7 +12,16 @@ namespace ChangeGrpc.Engine.Reading.Labels;
 internal sealed record Zones(RasterSource Codes, IReadOnlyList<string> Names)
 {
     /// <returns>Null if no file is given.</returns>
-    public static Zones? Open(InputFile? file, string nameField, RasterGrid grid, Run run)
+    public static Zones? Open(InputFile? file, string nameField, RasterGrid grid, Run run) =>
+        Read(file, grid, run, labels => labels.Zones(nameField));
+
+    /// <summary>The same zones with their own geometry, in which they may overlap.</summary>
+    /// <returns>Null if no file is given.</returns>
+    public static List<ZoneOutline>? Outlines(InputFile? file, string nameField, RasterGrid grid, Run run) =>
+        Read(file, grid, run, labels => labels.Outlines(nameField));
+
+    private static T? Read<T>(InputFile? file, RasterGrid grid, Run run, Func<VectorLabels, T> read)
+        where T : class
     {
         run.Ignores.Unless(file is not null, "no zones were given", "zone_field");
         if (file is null)
@@ -25,6 +34,6 @@ internal sealed record Zones(RasterSource Codes, IReadOnlyList<string> Names)
             ? new InvalidInputException(
                 Reasons.FileUnreadable, $"'{located.Name}' is not a vector layer that can be opened.", "zones")
             : RasterFiles.Missing(located));
-        return new VectorLabels(vectors, grid, run).Zones(nameField);
+        return read(new VectorLabels(vectors, grid, run));
     }
 }

@@ -79,17 +79,7 @@ internal sealed class QgisStyle
     /// <param name="grades">Each with the highest value that it takes; the first starts at zero.</param>
     public static QgisStyle Graded(string field, IReadOnlyList<LegendEntry> grades, string labelField)
     {
-        var ranges = grades.Select((grade, i) => Element(
-            "range",
-            [
-                ("lower", i > 0 ? grades[i - 1].Value : 0), ("upper", grade.Value), ("symbol", i),
-                ("label", grade.Label), ("render", true),
-            ]));
-        var renderer = Element(
-            "renderer-v2",
-            [("type", "graduatedSymbol"), ("attr", field), ("graduatedMethod", "GraduatedColor")],
-            new XElement("ranges", ranges),
-            new XElement("symbols", grades.Select((grade, i) => Fill(i, grade.Color, 0.6))));
+        var renderer = Ranges(field, grades, grades.Select((grade, i) => Fill(i, grade.Color, 0.6)));
         var text = Element(
             "text-style",
             [("fieldName", labelField), ("fontSize", 11), ("fontWeight", 75), ("textColor", "30,30,30,255")],
@@ -102,6 +92,11 @@ internal sealed class QgisStyle
                 new XElement("settings", text, Element("placement", [("placement", 0)]))));
     }
 
+    /// <summary>Polygons filled by a field or an expression, each as opaque as its grade's colour.</summary>
+    /// <param name="grades">Each with the highest value that it takes.</param>
+    public static QgisStyle Shaded(string value, IReadOnlyList<LegendEntry> grades) =>
+        new(Ranges(value, grades, grades.Select((grade, i) => Fill(i, grade.Color, 0.2, grade.Color.A))));
+
     /// <summary>Writes the style beside one of the run's layers, under the name that the operation declares.</summary>
     public void WriteFor(string layer, Run run) =>
         File.WriteAllText(
@@ -113,6 +108,21 @@ internal sealed class QgisStyle
         new(new XElement(
             "pipe",
             Element("rasterrenderer", [("type", type), ("opacity", 1), ("alphaBand", -1), .. settings], content)));
+
+    private static XElement Ranges(string value, IReadOnlyList<LegendEntry> grades, IEnumerable<XElement> symbols)
+    {
+        var ranges = grades.Select((grade, i) => Element(
+            "range",
+            [
+                ("lower", i > 0 ? grades[i - 1].Value : Math.Min(0, grade.Value)), ("upper", grade.Value),
+                ("symbol", i), ("label", grade.Label), ("render", true),
+            ]));
+        return Element(
+            "renderer-v2",
+            [("type", "graduatedSymbol"), ("attr", value), ("graduatedMethod", "GraduatedColor")],
+            new XElement("ranges", ranges),
+            new XElement("symbols", symbols));
+    }
 
     private static XElement Entry(string name, LegendEntry entry) =>
         Element(

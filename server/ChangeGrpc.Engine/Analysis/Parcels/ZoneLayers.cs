@@ -1,0 +1,98 @@
+using ChangeGrpc.Engine.Analysis.Types;
+using ChangeGrpc.Engine.Rasters;
+using ChangeGrpc.Engine.Reading.Labels;
+using ChangeGrpc.Engine.Reading.Vectors;
+using ChangeGrpc.Engine.Running;
+using ChangeGrpc.Engine.Writing.Layers;
+using ChangeGrpc.Gdal;
+using ChangeGrpc.V1;
+
+namespace ChangeGrpc.Engine.Analysis.Parcels;
+
+/// <summary>Writes zones.gpkg and zones.csv: every zone with its change, from the most.</summary>
+internal static class ZoneLayers
+{
+    private const string LayerFile = "zones.gpkg";
+
+    /// <summary>How many zones the summary and the report list.</summary>
+    private const int Listed = 25;
+
+    private static readonly LegendEntry[] Grades =
+    [
+        new(-1, Color.FromArgb(110, 90, 90, 90), "Not compared"),
+        new(0, Color.FromArgb(0, 190, 190, 190), "No change"),
+        Grade(0, 0.05, "Up to 5% changed"),
+        Grade(1, 0.25, "5 to 25%"),
+        Grade(2, 0.5, "25 to 50%"),
+        Grade(3, 0.75, "50 to 75%"),
+        Grade(4, 1, "Over 75%"),
+    ];
+
+    public static Stage Measuring { get; } = new("Measuring the zones", 10);
+
+    /// <param name="types">The map of types; null if they were not named.</param>
+    public static ZoneTotals Write(
+        IReadOnlyList<ZoneOutline> outlines, RasterSource change, RasterSource? types, GroundArea ground, Run run)
+    {
+        run.Begin(Measuring);
+        var zones = ZoneTally.Measure(outlines, types ?? change, ground, run);
+        int[] ranked =
+        [
+            .. Enumerable.Range(0, zones.Length)
+                .OrderByDescending(zone => zones[zone].Compared > 0 ? zones[zone].Changed : -1),
+        ];
+        string? TypeOf(MeasuredZone zone) => types is not null && zone.Changed > 0 ? ChangeTypes.Name(zone.Type) : null;
+        object?[] Row(MeasuredZone zone, int place) =>
+            [place + 1L, zone.Outline.Name, zone.Area, zone.Compared, zone.Changed, zone.Share, TypeOf(zone)];
+        Field[] fields =
+        [
+            new("rank", FieldKind.Whole64),
+            new("zone", FieldKind.Text),
+            new($"area_{ground.Unit}", FieldKind.Real),
+            new($"compared_{ground.Unit}", FieldKind.Real),
+            new($"changed_{ground.Unit}", FieldKind.Real),
+            new("changed_share", FieldKind.Real),
+            new("type", FieldKind.Text),
+        ];
+
+        using var layer = new GeoPackage(
+            run.Outputs.PathOf(LayerFile), "zones", ground.Grid.Crs, fields, ofMultiPolygons: true);
+        foreach (var (place, zone) in ranked.Index())
+        {
+            layer.Add(PolygonRings.AsMultiPolygon(zones[zone].Outline.Wkb), Row(zones[zone], place));
+            if (place % 4096 == 0)
+            {
+                run.Advance(0.5 + 0.5 * place / ranked.Length);
+            }
+        }
+
+        var style = QgisStyle.Shaded("coalesce(changed_share, -1)", Grades);
+        style.WriteFor(LayerFile, run);
+        layer.Finish(style.ToString());
+        var rows = ranked.Select((zone, place) => Row(zones[zone], place));
+        Csv.Write("zones.csv", rows.Prepend([.. fields.Select(field => field.Name)]), run);
+
+        var first = ranked.Take(Listed).Select(zone => zones[zone]).Where(zone => zone.Changed > 0);
+        return new ZoneTotals
+        {
+            Count = zones.Length,
+            Changed = zones.Count(zone => zone.Changed > 0),
+            NotCompared = zones.Count(zone => zone.Compared == 0),
+            MostChanged = { first.Select((zone, place) => Describe(zone, place + 1, TypeOf(zone))) },
+        };
+    }
+
+    private static LegendEntry Grade(int step, double highest, string label) =>
+        new(highest, Color.FromArgb(90 + 25 * step, Palette.Heat[step]), label);
+
+    private static ZoneChange Describe(MeasuredZone zone, int rank, string? type) => new()
+    {
+        Rank = rank,
+        Zone = zone.Outline.Name,
+        Area = zone.Area,
+        ComparedArea = zone.Compared,
+        ChangedArea = zone.Changed,
+        ChangedShare = zone.Share ?? 0,
+        Type = type ?? "",
+    };
+}
