@@ -1,6 +1,8 @@
 """Vector files that QGIS reads only in part, or not at all."""
+from pathlib import Path
+
 import pytest
-from qgis.core import QgsProject, QgsVectorLayer
+from qgis.core import QgsProject, QgsRasterLayer, QgsRenderContext, QgsVectorLayer
 
 from driving import detect, pixels, run, summary
 from product import UTM
@@ -27,6 +29,22 @@ def test_a_file_in_any_form_holds_zones(tmp_path, pair, form):
     outputs = run("vegetation", BEFORE=pair[0], AFTER=pair[1], BANDS="red,green,blue,nir", ZONES=FORMS[form](tmp_path))
 
     assert len(summary(outputs)["result"]["zones"]) == (2 if form == "kmz" else 3)
+
+
+def test_change_by_zone_comes_as_a_styled_layer_and_a_table(tmp_path, pair):
+    outputs = detect(pair, BANDS="red,green,blue,nir", ZONES=FORMS["zip from a mac"](tmp_path))
+
+    zones, types = layer(outputs["ZONES_GPKG"]), QgsRasterLayer(outputs["TYPES"])
+    renderer, context = zones.renderer().clone(), QgsRenderContext()
+    renderer.startRender(context, zones.fields())
+    drawn = []
+    for zone in zones.getFeatures():
+        context.expressionContext().setFeature(zone)
+        drawn.append(renderer.willRenderFeature(zone, context))
+    renderer.stopRender(context)
+    assert (renderer.type(), drawn) == ("graduatedSymbol", [True] * 3)
+    assert len(Path(outputs["ZONES_CSV"]).read_text().splitlines()) == 1 + 3
+    assert types.renderer().classes()[2].label == "building gained"
 
 
 def test_a_layer_that_is_one_folder_stands_for_that_folder(tmp_path, pair):
