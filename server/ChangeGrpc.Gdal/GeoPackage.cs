@@ -15,13 +15,15 @@ public sealed class GeoPackage : IDisposable
     private readonly nint layer;
 
     /// <param name="crs">WKT, or null for plain Cartesian coordinates.</param>
+    /// <param name="isIndexed">Whether it gets a spatial index.</param>
     public GeoPackage(
         string path,
         string name,
         string? crs,
         IReadOnlyList<Field> fields,
         bool ofPoints = false,
-        bool ofMultiPolygons = false)
+        bool ofMultiPolygons = false,
+        bool isIndexed = true)
     {
         this.name = name;
         handle = RasterApi.GDALCreate(GdalLibrary.Driver("GPKG"), path, 0, 0, 0, PixelType.Unknown, null).OrThrow();
@@ -29,7 +31,8 @@ public sealed class GeoPackage : IDisposable
         // With no system at all, a GeoPackage layer claims to be in degrees.
         using var system = Crs.Parse(crs ?? """LOCAL_CS["Undefined Cartesian SRS"]""");
         int geometry = ofPoints ? Point : ofMultiPolygons ? MultiPolygon : Polygon;
-        layer = CreateLayer(name, system.Handle.DangerousGetHandle(), geometry, fields);
+        layer = CreateLayer(
+            name, system.Handle.DangerousGetHandle(), geometry, fields, isIndexed ? null : ["SPATIAL_INDEX=NO", null]);
         GdalException.Check(GDALDatasetStartTransaction(handle, 0));
     }
 
@@ -58,9 +61,9 @@ public sealed class GeoPackage : IDisposable
 
     public void Dispose() => handle.Dispose();
 
-    private nint CreateLayer(string title, nint crs, int geometry, IEnumerable<Field> fields)
+    private nint CreateLayer(string title, nint crs, int geometry, IEnumerable<Field> fields, string?[]? options = null)
     {
-        nint created = GdalException.NotNull(GDALDatasetCreateLayer(handle, title, crs, geometry, null));
+        nint created = GdalException.NotNull(GDALDatasetCreateLayer(handle, title, crs, geometry, options));
         foreach (var field in fields)
         {
             nint definition = OGR_Fld_Create(field.Name, field.Kind);

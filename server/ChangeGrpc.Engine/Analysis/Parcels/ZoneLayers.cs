@@ -17,6 +17,9 @@ internal static class ZoneLayers
     /// <summary>How many zones the summary and the report list.</summary>
     private const int Listed = 25;
 
+    /// <summary>A spatial index takes about as long to build as all the other work on the zones.</summary>
+    private const int MostIndexed = 100_000;
+
     private static readonly LegendEntry[] Grades =
     [
         new(-1, Color.FromArgb(110, 90, 90, 90), "Not compared"),
@@ -55,22 +58,16 @@ internal static class ZoneLayers
             new("type", FieldKind.Text),
         ];
 
-        using var layer = new GeoPackage(
-            run.Outputs.PathOf(LayerFile), "zones", ground.Grid.Crs, fields, ofMultiPolygons: true);
-        foreach (var (place, zone) in ranked.Index())
-        {
-            layer.Add(PolygonRings.AsMultiPolygon(zones[zone].Outline.Wkb), Row(zones[zone], place));
-            if (place % 4096 == 0)
-            {
-                run.Advance(0.5 + 0.5 * place / ranked.Length);
-            }
-        }
-
-        var style = QgisStyle.Shaded("coalesce(changed_share, -1)", Grades);
-        style.WriteFor(LayerFile, run);
-        layer.Finish(style.ToString());
         var rows = ranked.Select((zone, place) => Row(zones[zone], place));
-        Csv.Write("zones.csv", rows.Prepend([.. fields.Select(field => field.Name)]), run);
+        var table = Task.Run(() => Csv.Write("zones.csv", rows.Prepend([.. fields.Select(field => field.Name)]), run));
+        try
+        {
+            WriteLayer([.. ranked.Select(zone => zones[zone].Outline.Wkb)], fields, rows, ground, run);
+        }
+        finally
+        {
+            table.GetAwaiter().GetResult();
+        }
 
         var first = ranked.Take(Listed).Select(zone => zones[zone]).Where(zone => zone.Changed > 0);
         return new ZoneTotals
@@ -80,6 +77,26 @@ internal static class ZoneLayers
             NotCompared = zones.Count(zone => zone.Compared == 0),
             MostChanged = { first.Select((zone, place) => Describe(zone, place + 1, TypeOf(zone))) },
         };
+    }
+
+    private static void WriteLayer(
+        byte[][] shapes, Field[] fields, IEnumerable<object?[]> rows, GroundArea ground, Run run)
+    {
+        string path = run.Outputs.PathOf(LayerFile);
+        using var layer = new GeoPackage(
+            path, "zones", ground.Grid.Crs, fields, ofMultiPolygons: true, isIndexed: shapes.Length <= MostIndexed);
+        foreach (var (place, row) in rows.Index())
+        {
+            layer.Add(PolygonRings.AsMultiPolygon(shapes[place]), row);
+            if (place % 4096 == 0)
+            {
+                run.Advance(0.5 + 0.5 * place / shapes.Length);
+            }
+        }
+
+        var style = QgisStyle.Shaded("coalesce(changed_share, -1)", Grades);
+        style.WriteFor(LayerFile, run);
+        layer.Finish(style.ToString());
     }
 
     private static LegendEntry Grade(int step, double highest, string label) =>
