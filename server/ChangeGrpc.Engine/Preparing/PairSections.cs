@@ -74,7 +74,7 @@ internal static class PairSections
         ? "left as it was"
         : $"the {(found.Sharper == "before" ? "earlier" : "later")} image was about {found.Ratio:0.#} times as sharp, "
             + (found.Blur > 0
-                ? $"and was blurred by {found.Blur:0.0} px to match; then both were blurred by as much again"
+                ? $"and was blurred by {found.Blur:0.0} px to match; then both were smoothed alike"
                 : "and was averaged to the other's pixels");
 
     private static string Clouds(ImagePair pair) =>

@@ -29,6 +29,12 @@ internal sealed class SharpnessMatching(ImagePair pair, double pixelRatio, Run r
     /// <summary>The same for pixels that were repeated instead.</summary>
     private const double BlurOfABlock = 0.41;
 
+    /// <summary>
+    /// Large pixels also fold finer detail into false patterns, which no blur of the other date can imitate. So both
+    /// dates get a further blur, this many times the first. At one, up to 2% of an unchanged scene still showed.
+    /// </summary>
+    private const double CommonBlur = 1.5;
+
     /// <summary>A window measures a blur well if it is this many deviations wide.</summary>
     private const int DeviationsAWindow = 48;
 
@@ -69,10 +75,8 @@ internal sealed class SharpnessMatching(ImagePair pair, double pixelRatio, Run r
 
         var laid = IsWorseForMoving(blur) ? pair.MovedBack() : pair;
 
-        // Large pixels also fold finer detail into false patterns, which no blur of the other date can imitate. As
-        // much blur again, on both, removes those.
         RasterSource Soften(RasterSource date, bool isLater) =>
-            Blurred.Of(date, isLater == isLaterSofter ? blur : double.Hypot(blur, blur));
+            Blurred.Of(date, blur * (isLater == isLaterSofter ? CommonBlur : double.Hypot(1, CommonBlur)));
         var (sharper, softer) = isLaterSofter ? (pair.Before, pair.After) : (pair.After, pair.Before);
         double ratio = double.Hypot(1, blur / BlurOfAPixel);
         run.Warn(
