@@ -123,6 +123,21 @@ def test_zones_in_degrees_are_joined_by_name_repaired_and_dropped(succeed, town,
     assert {"FEATURES_DROPPED", "FEATURES_REPAIRED", "FEATURES_WITHOUT_AREA"} <= set(moved.warnings)
 
 
+def test_many_zones_that_tile_the_scene_add_up_to_it(succeed, town, result, tmp_path):
+    cells = [(box(slice(y, y + 8), slice(x, x + 14)), {"name": f"{y} {x}"})
+             for y in range(0, SHAPE[0], 8) for x in range(0, SHAPE[1], 14)]
+
+    zones = by_name(succeed("detect", *town[:3], save_features(tmp_path / "cells.gpkg", cells), *town[4:]))
+
+    changed = result["change.tif"] == 1
+    for wkt, given in cells:
+        (y, x), (shape, fields) = map(int, given["name"].split()), zones[given["name"]]
+        assert shape.Centroid().Distance(ogr.CreateGeometryFromWkt(wkt).Centroid()) < 1e-6
+        assert fields["changed_ha"] == pytest.approx(changed[y:y + 8, x:x + 14].sum() * 4e-4 / 0.9996 ** 2, rel=1e-5)
+    assert sum(fields["changed_ha"] for _, fields in zones.values()) == pytest.approx(
+        result.figures["change"]["changed_area"])
+
+
 def test_a_server_and_other_tiles_give_the_same_zones(server, town, result, tmp_path):
     with changegrpc.Client(server) as client:
         client.detect(*town[:2], out=tmp_path, zones=town[3], zone_field="name", tile_size=48, threads=1)

@@ -19,7 +19,7 @@ internal sealed class PixelCover(Affine placement)
 
     /// <param name="wkb">A polygon or multipolygon in map coordinates.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Draw(byte[] wkb, Rectangle within)
+    public void Draw(Span<byte> wkb, Rectangle within)
     {
         window = within;
         int count = (window.Width + 1) * window.Height;

@@ -35,7 +35,7 @@ internal static class ZoneLayers
 
     /// <param name="types">The map of types; null if they were not named.</param>
     public static ZoneTotals Write(
-        IReadOnlyList<ZoneOutline> outlines, RasterSource change, RasterSource? types, GroundArea ground, Run run)
+        ZoneOutlines outlines, RasterSource change, RasterSource? types, GroundArea ground, Run run)
     {
         run.Begin(Measuring);
         var zones = ZoneTally.Measure(outlines, types ?? change, ground, run);
@@ -46,7 +46,7 @@ internal static class ZoneLayers
         ];
         string? TypeOf(MeasuredZone zone) => types is not null && zone.Changed > 0 ? ChangeTypes.Name(zone.Type) : null;
         object?[] Row(MeasuredZone zone, int place) =>
-            [place + 1L, zone.Outline.Name, zone.Area, zone.Compared, zone.Changed, zone.Share, TypeOf(zone)];
+            [place + 1L, outlines.Name(zone.Index), zone.Area, zone.Compared, zone.Changed, zone.Share, TypeOf(zone)];
         Field[] fields =
         [
             new("rank", FieldKind.Whole64),
@@ -62,35 +62,36 @@ internal static class ZoneLayers
         var table = Task.Run(() => Csv.Write("zones.csv", rows.Prepend([.. fields.Select(field => field.Name)]), run));
         try
         {
-            WriteLayer([.. ranked.Select(zone => zones[zone].Outline.Wkb)], fields, rows, ground, run);
+            WriteLayer(outlines, ranked, fields, rows, ground, run);
         }
         finally
         {
             table.GetAwaiter().GetResult();
         }
 
-        var first = ranked.Take(Listed).Select(zone => zones[zone]).Where(zone => zone.Changed > 0);
+        var first = ranked.Take(Listed).Select(zone => zones[zone]).Where(zone => zone.Changed > 0)
+            .Select((zone, place) => Describe(zone, place + 1, outlines.Name(zone.Index), TypeOf(zone)));
         return new ZoneTotals
         {
             Count = zones.Length,
             Changed = zones.Count(zone => zone.Changed > 0),
             NotCompared = zones.Count(zone => zone.Compared == 0),
-            MostChanged = { first.Select((zone, place) => Describe(zone, place + 1, TypeOf(zone))) },
+            MostChanged = { first },
         };
     }
 
     private static void WriteLayer(
-        byte[][] shapes, Field[] fields, IEnumerable<object?[]> rows, GroundArea ground, Run run)
+        ZoneOutlines outlines, int[] ranked, Field[] fields, IEnumerable<object?[]> rows, GroundArea ground, Run run)
     {
         string path = run.Outputs.PathOf(LayerFile);
         using var layer = new GeoPackage(
-            path, "zones", ground.Grid.Crs, fields, ofMultiPolygons: true, isIndexed: shapes.Length <= MostIndexed);
+            path, "zones", ground.Grid.Crs, fields, ofMultiPolygons: true, isIndexed: ranked.Length <= MostIndexed);
         foreach (var (place, row) in rows.Index())
         {
-            layer.Add(PolygonRings.AsMultiPolygon(shapes[place]), row);
+            layer.Add(PolygonRings.AsMultiPolygon(outlines.Wkb(ranked[place])), row);
             if (place % 4096 == 0)
             {
-                run.Advance(0.5 + 0.5 * place / shapes.Length);
+                run.Advance(0.5 + 0.5 * place / ranked.Length);
             }
         }
 
@@ -102,10 +103,10 @@ internal static class ZoneLayers
     private static LegendEntry Grade(int step, double highest, string label) =>
         new(highest, Color.FromArgb(90 + 25 * step, Palette.Heat[step]), label);
 
-    private static ZoneChange Describe(MeasuredZone zone, int rank, string? type) => new()
+    private static ZoneChange Describe(MeasuredZone zone, int rank, string name, string? type) => new()
     {
         Rank = rank,
-        Zone = zone.Outline.Name,
+        Zone = name,
         Area = zone.Area,
         ComparedArea = zone.Compared,
         ChangedArea = zone.Changed,

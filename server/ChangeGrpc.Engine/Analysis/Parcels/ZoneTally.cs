@@ -19,22 +19,22 @@ internal sealed class ZoneTally
     /// <summary>Each zone has a sum for each code, one for nodata, and one of its pixels on the grid.</summary>
     private const int NoData = TypeMap.CodeCount, Pixels = NoData + 1, Sums = Pixels + 1;
 
-    private readonly IReadOnlyList<ZoneOutline> zones;
+    private readonly ZoneOutlines zones;
     private readonly GroundArea ground;
     private readonly PixelCover cover;
     private readonly (Rectangle Window, double Pixels)[] extents;
     private readonly double[] sums;
 
-    private ZoneTally(IReadOnlyList<ZoneOutline> zones, GroundArea ground)
+    private ZoneTally(ZoneOutlines zones, GroundArea ground)
     {
         (this.zones, this.ground) = (zones, ground);
         cover = new PixelCover(ground.Grid.Placement);
-        extents = [.. zones.Select(Extent)];
+        extents = [.. Enumerable.Range(0, zones.Count).Select(Extent)];
         sums = new double[zones.Count * Sums];
     }
 
     /// <param name="map">Has the codes of <see cref="TypeMap"/>, as a change map does too.</param>
-    public static MeasuredZone[] Measure(IReadOnlyList<ZoneOutline> zones, RasterSource map, GroundArea ground, Run run)
+    public static MeasuredZone[] Measure(ZoneOutlines zones, RasterSource map, GroundArea ground, Run run)
     {
         var tally = new ZoneTally(zones, ground);
         var squares = tally.BySquare();
@@ -49,11 +49,11 @@ internal sealed class ZoneTally
 
     /// <summary>The window of the grid that holds a zone, and its whole area in pixels.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private (Rectangle Window, double Pixels) Extent(ZoneOutline zone)
+    private (Rectangle Window, double Pixels) Extent(int zone)
     {
         var (placement, size) = (ground.Grid.Placement, ground.Grid.Size);
         (double left, double top, double right, double bottom, double area) = (size.Width, size.Height, 0, 0, 0);
-        for (var rings = new PolygonRings(zone.Wkb); rings.MoveNext();)
+        for (var rings = new PolygonRings(zones.Wkb(zone)); rings.MoveNext();)
         {
             var ring = rings.Current;
             area += Math.Abs(PolygonRings.SignedArea(ring)) * (rings.IsShell ? 1 : -1);
@@ -103,7 +103,7 @@ internal sealed class ZoneTally
     private void Add(int zone, Plane<float> codes)
     {
         var window = Rectangle.Intersect(extents[zone].Window, codes.Window);
-        cover.Draw(zones[zone].Wkb, window);
+        cover.Draw(zones.Wkb(zone), window);
         var own = sums.AsSpan(zone * Sums, Sums);
         for (int y = window.Top; y < window.Bottom; y++)
         {
@@ -143,7 +143,7 @@ internal sealed class ZoneTally
 
         double Tidy(double area) => area > sliver ? Math.Round(area, 10) : 0;
         return new MeasuredZone(
-            zones[zone],
+            zone,
             Tidy(own[0] + changed + own[NoData] + (pixels - own[Pixels]) * each),
             Tidy(own[0] + changed),
             Tidy(changed),

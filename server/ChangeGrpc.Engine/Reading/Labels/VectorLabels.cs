@@ -62,13 +62,13 @@ internal sealed class VectorLabels(VectorFile vectors, RasterGrid grid, Run run)
         return new Zones(Rasterize([.. shapes], nodata: null), [.. zones.Select(zone => zone.Key)]);
     }
 
-    public List<ZoneOutline> Outlines(string nameField)
+    public ZoneOutlines Outlines(string nameField)
     {
         var outliner = new ZoneOutliner(placer, grid);
         var zones = outliner.Read(named, ZoneField(nameField));
         CheckZoneCount(zones.Count);
         Sift(outliner.Others, hasClasses: false, strays: [], outliner.PlainCount);
-        return zones;
+        return new ZoneOutlines(zones);
     }
 
     private static bool ArePoints(List<PlacedFeature> features) =>

@@ -17,7 +17,7 @@ internal sealed record Zones(RasterSource Codes, IReadOnlyList<string> Names)
 
     /// <summary>The same zones with their own geometry, in which they may overlap.</summary>
     /// <returns>Null if no file is given.</returns>
-    public static List<ZoneOutline>? Outlines(InputFile? file, string nameField, RasterGrid grid, Run run) =>
+    public static ZoneOutlines? Outlines(InputFile? file, string nameField, RasterGrid grid, Run run) =>
         Read(file, grid, run, labels => labels.Outlines(nameField));
 
     private static T? Read<T>(InputFile? file, RasterGrid grid, Run run, Func<VectorLabels, T> read)

@@ -21,8 +21,8 @@ internal ref struct PolygonRings(Span<byte> wkb)
     public bool IsShell { get; private set; }
 
     /// <summary>A polygon as a multipolygon of one part, or a multipolygon as it is.</summary>
-    public static byte[] AsMultiPolygon(byte[] wkb) =>
-        wkb[1] == MultiPolygon ? wkb : [1, MultiPolygon, 0, 0, 0, 1, 0, 0, 0, .. wkb];
+    public static byte[] AsMultiPolygon(ReadOnlySpan<byte> wkb) =>
+        wkb[1] == MultiPolygon ? [.. wkb] : [1, MultiPolygon, 0, 0, 0, 1, 0, 0, 0, .. wkb];
 
     /// <summary>Positive if the ring runs anticlockwise, with y upwards.</summary>
     public static double SignedArea(ReadOnlySpan<double> ring)
