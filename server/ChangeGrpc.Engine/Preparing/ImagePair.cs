@@ -36,6 +36,8 @@ internal sealed record ImagePair(RasterSource Before, RasterSource After, Regist
     [JsonIgnore]
     public PairOverview? Overview { get; init; }
 
+    public bool IsRadar => Before.IsRadar && After.IsRadar;
+
     public IReadOnlyList<string> BandNames => Before.Names;
 
     public static ImagePair Open(

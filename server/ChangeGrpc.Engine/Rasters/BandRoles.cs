@@ -1,7 +1,9 @@
+using System.Text.RegularExpressions;
+
 namespace ChangeGrpc.Engine.Rasters;
 
 /// <summary>What bands can be, and how their names and wavelengths tell it.</summary>
-internal static class BandRoles
+internal static partial class BandRoles
 {
     public const string Red = "red";
     public const string Green = "green";
@@ -30,6 +32,9 @@ internal static class BandRoles
 
     public static IReadOnlyList<string> Visible { get; } = ["coastal", Blue, Green, Yellow, Red];
 
+    /// <summary>Whether a name is that of a polarisation, or of a measure of backscatter.</summary>
+    public static bool IsRadar(string name) => RadarName().IsMatch(name);
+
     /// <summary>The role that a name stands for, or null.</summary>
     public static string? FromName(string name)
     {
@@ -54,4 +59,7 @@ internal static class BandRoles
 
         return bands;
     }
+
+    [GeneratedRegex("(?<![a-z])([vh]{2}(?![a-z])|(sigma|gamma|beta)_?0|backscatter)", RegexOptions.IgnoreCase)]
+    private static partial Regex RadarName();
 }

@@ -32,6 +32,8 @@ internal sealed record RasterSource(DataFile File, RasterGrid Grid, Rectangle Ex
     /// <summary>Whether the bands are read as one: their mean.</summary>
     public bool AsBrightness { get; init; }
 
+    public bool IsRadar => Bands.All(band => BandRoles.IsRadar(band.Description));
+
     /// <summary>The names of the planes that reading gives.</summary>
     public IReadOnlyList<string> Names => AsBrightness ? ["brightness"] : [.. Bands.Select(band => band.Name)];
 

@@ -1,5 +1,6 @@
 using ChangeGrpc.Engine.Analysis.Accuracy;
 using ChangeGrpc.Engine.Analysis.Decisions;
+using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Reading.Labels;
 using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Imaging.Learning;
@@ -13,6 +14,14 @@ namespace ChangeGrpc.Engine.Analysis.Learning;
 /// <param name="features">Makes the features that a model describes.</param>
 internal sealed class ChangeForest(Model wanted, Func<Model, IFeatures> features, ThresholdRule rule, Run run)
 {
+    /// <summary>Samples that cover less of a scene than this were picked, and do not have its proportions.</summary>
+    private const double SparseShare = 0.01;
+
+    /// <summary>
+    /// Smoothing lowers a map's scores at the edge of every patch, so a higher threshold would eat it.
+    /// </summary>
+    private const double HighestForScene = 0.85;
+
     private static readonly Stage Reading = new("Reading the model", 6);
     private static readonly Stage Drawing = new("Drawing samples", 8);
     private static readonly Stage Growing = new("Training the forest", 16);
@@ -56,8 +65,13 @@ internal sealed class ChangeForest(Model wanted, Func<Model, IFeatures> features
         var labelled = (training.Census.Totals[training.Coding.Same], training.Census.Totals[training.Coding.Changed]);
         var chosen = HeldOutTrial.Choose(
             trained.HeldOut[0], sample, labelled, canMix: source.EndsWithConfidence, ForestTuning.Default);
-        var decision = Decide(
-            new ForestScore(source, trained.Scales, trained.Forests[0], chosen.Share), chosen.Threshold);
+        var score = new ForestScore(source, trained.Scales, trained.Forests[0], chosen.Share);
+        var scene = training.Source.Grid.Size;
+        bool areSparse = labelled.Item1 + labelled.Item2 < SparseShare * scene.Width * scene.Height;
+        double forScene = areSparse && rule.IsAutomatic
+            ? SceneThreshold.Pick(chosen.Roc, SceneSample.OfPlane(score, scene, run, SceneSample.PixelsToSee / 4))
+            : 0;
+        var decision = Decide(score, Math.Max(chosen.Threshold, Math.Min(forScene, HighestForScene)));
 
         var model = ModelFile.Describe(wanted, source, trained.Scales, trained.Forests);
         (model.Operation, model.Threshold, model.UntrainedShare) =

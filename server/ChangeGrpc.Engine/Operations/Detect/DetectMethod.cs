@@ -1,10 +1,14 @@
 using ChangeGrpc.Engine.Analysis.Decisions;
+using ChangeGrpc.Engine.Analysis.Kinds;
 using ChangeGrpc.Engine.Analysis.Learning;
 using ChangeGrpc.Engine.Analysis.Scores;
 using ChangeGrpc.Engine.Analysis.Textures;
+using ChangeGrpc.Engine.Analysis.Types;
 using ChangeGrpc.Engine.Preparing;
+using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Reading.Labels;
 using ChangeGrpc.Engine.Running;
+using ChangeGrpc.Imaging.Structural;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;
 
@@ -20,16 +24,32 @@ internal sealed class DetectMethod(DetectRequest request)
 
     public static readonly Texture[] DefaultTextures = [Texture.Spectral, Texture.Ap, Texture.Wt2D, Texture.Wt3D];
 
-    /// <summary>Not stated for a forest.</summary>
-    public Method Method { get; } = request switch
+    private static readonly Stage WritingLayer = new("Writing the kind's own layer", 8);
+
+    /// <summary>Not stated for a forest or a kind of change. Automatic only until it has been fitted.</summary>
+    public Method Method { get; private set; } = request switch
     {
-        { Training: not null } or { Model: not null } => Method.Unspecified,
-        { Method: Method.Auto } => request.Textures.Count > 0 ? Method.Fuzzy : Method.Structure,
+        { Training: not null } or { Model: not null } or { Find: not ChangeKind.Unspecified } => Method.Unspecified,
+        { Method: Method.Auto, Textures.Count: > 0 } => Method.Fuzzy,
+
+        // A threshold that is given, and surface, are in the terms of the structure method.
+        { Method: Method.Auto } when request.Surface || ParameterText.Number(request.Threshold) is not null =>
+            Method.Structure,
         _ => request.Method,
     };
 
+    /// <summary>What a search for one kind went by.</summary>
+    public string Evidence { get; private set; } = "";
+
     public IEnumerable<Stage> Stages =>
-        Method == Method.Unspecified ? ChangeForest.Stages(request.Training is not null) : [ThresholdRule.Choosing];
+        IsForest ? ChangeForest.Stages(request.Training is not null)
+        : request.Find is ChangeKind.Flood or ChangeKind.Burn ? [ThresholdRule.Choosing, WritingLayer]
+        : [ThresholdRule.Choosing];
+
+    private bool IsForest => (request.Training ?? request.Model) is not null;
+
+    /// <summary>Whether the user left it to us to make the dates' brightness comparable.</summary>
+    private bool Rescales => request.Preparation is { Normalize: true, Invariant: null };
 
     private IEnumerable<Texture> Textures => request.Textures.Count > 0 ? request.Textures : DefaultTextures;
 
@@ -39,16 +59,49 @@ internal sealed class DetectMethod(DetectRequest request)
         var rule = new ThresholdRule(request.Threshold, reference ?? samples, survey.Pair.Grid.Size, run);
         RefuseContradictions(rule);
         WarnOfIgnored(run);
-        var (decision, training) = Method == Method.Unspecified
-            ? Forest(survey, samples, rule, run)
-            : (Untrained(survey, rule, run), null);
-        return (decision.AtSensitivity(request.Sensitivity) with { LeastPixels = request.MinPixels }, training);
+        Decision Adjusted(Decision fitted) =>
+            fitted.AtSensitivity(request.Sensitivity) with { LeastPixels = request.MinPixels };
+        if (request.Find == ChangeKind.Unspecified)
+        {
+            var (decision, training) = IsForest
+                ? Forest(survey, samples, rule, run)
+                : (Untrained(survey, rule, run), null);
+            return (Adjusted(decision), training);
+        }
+
+        run.Begin(ThresholdRule.Choosing);
+        var finding = Find(survey.Pair, run);
+        var found = Adjusted(new Decision(finding.Score, Threshold(rule, finding.Score, finding.Threshold)));
+        Evidence = finding.Evidence;
+        if (finding.WriteLayer is { } write)
+        {
+            run.Begin(WritingLayer);
+            write(found, run);
+        }
+
+        return (found, null);
     }
+
+    private static double Threshold(ThresholdRule rule, IChangeScore score, double automatic) =>
+        rule.Number ?? (rule.IsAutomatic ? automatic : Math.Max(LeastThreshold, rule.Pick(score)));
+
+    private Finding Find(ImagePair pair, Run run) => request.Find switch
+    {
+        ChangeKind.Flood => FloodScore.Fit(pair, run),
+        ChangeKind.Burn => BurnScore.Fit(pair, run),
+        ChangeKind.Clearing => ClearingScore.Fit(pair, run),
+        _ => BuildingScore.Fit(
+            pair, IndexBands.PixelSize(
+                pair.Before, new GroundArea(pair.Grid, steps: 2), request.IndexSettings, run), run),
+    };
 
     private void RefuseContradictions(ThresholdRule rule)
     {
         var (field, problem) = Method switch
         {
+            _ when request.Find != ChangeKind.Unspecified
+                && (IsForest || request.Method != Method.Auto || request.Textures.Count > 0) =>
+                ("find", "has its own methods, and takes no other, no textures and no forest"),
             Method.Unspecified when request.Method != Method.Auto =>
                 ("method", "is for runs without training or a model"),
             not (Method.Unspecified or Method.Fuzzy) when request.Textures.Count > 0 =>
@@ -71,7 +124,7 @@ internal sealed class DetectMethod(DetectRequest request)
         run.Ignores.Unless(request.Training is not null, "no forest is trained", "forest");
         run.Ignores.Unless(Method == Method.Object, "it is for the object method", "segment_size");
         run.Ignores.Unless(
-            Method is Method.Unspecified or Method.Fuzzy,
+            IsForest || Method == Method.Fuzzy,
             "only the fuzzy method and a forest compare textures",
             "texture_settings");
     }
@@ -79,9 +132,22 @@ internal sealed class DetectMethod(DetectRequest request)
     private Decision Untrained(PairSurvey survey, ThresholdRule rule, Run run)
     {
         run.Begin(ThresholdRule.Choosing);
+        Method = Method == Method.Auto ? Choose(survey, run) : Method;
         if (Method == Method.Structure)
         {
             return Structure(survey, rule, run);
+        }
+
+        if (Method == Method.Color)
+        {
+            var color = ColorScore.Fit(survey, Rescales, run);
+            return new Decision(color, Threshold(rule, color, color.Threshold));
+        }
+
+        if (Method == Method.Ratio)
+        {
+            var ratio = RatioScore.Fit(survey.Pair, request.Preparation.Normalize, run);
+            return new Decision(ratio, Threshold(rule, ratio, ratio.Threshold));
         }
 
         if (Method == Method.Fuzzy)
@@ -95,6 +161,34 @@ internal sealed class DetectMethod(DetectRequest request)
         return new Decision(classic, rule.Number ?? Math.Max(LeastThreshold, rule.Pick(classic)));
     }
 
+    private static Method Choose(PairSurvey survey, Run run)
+    {
+        var pair = survey.Pair;
+        if (pair.IsRadar)
+        {
+            return Method.Ratio;
+        }
+
+        if (pair.Before.IsRadar || pair.After.IsRadar)
+        {
+            run.Warn(
+                "RADAR_AGAINST_OPTICAL",
+                "One image is radar and the other is not. They see different things, so this comparison is weak.");
+        }
+
+        var check = StructureCheck.Of(survey, run);
+        if (!check.SharesStructure)
+        {
+            run.Doubt(
+                "LITTLE_IN_COMMON",
+                "The dates share so little that it is unsure which part changed.",
+                "The ground whose colour changed most was mapped. Say what you are looking for with --find, or give "
+                + "examples with --training.");
+        }
+
+        return check.Holds ? Method.Structure : Method.Color;
+    }
+
     private Decision Structure(PairSurvey survey, ThresholdRule rule, Run run)
     {
         var score = StructureScore.Fit(survey, run);
@@ -106,8 +200,7 @@ internal sealed class DetectMethod(DetectRequest request)
                 + "If half of it has changed, include more ground around it, or set threshold to otsu.");
         }
 
-        double threshold =
-            rule.Number ?? (rule.IsAutomatic ? score.Scale.Threshold : Math.Max(LeastThreshold, rule.Pick(score)));
+        double threshold = Threshold(rule, score, score.Scale.Threshold);
         return new Decision(score with { CountsSurface = request.Surface }, threshold);
     }
 

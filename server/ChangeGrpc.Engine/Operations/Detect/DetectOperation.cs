@@ -65,6 +65,7 @@ internal static class DetectOperation
             Polygons = polygons.Count,
             Hotspots = hotspots.Totals,
             Method = method.Method,
+            Evidence = method.Evidence,
             Fusion = decision.Describe(),
             Learning = training?.Summary,
             Prepared = survey.Describe(),

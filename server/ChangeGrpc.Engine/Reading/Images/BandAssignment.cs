@@ -24,6 +24,13 @@ internal static partial class BandAssignment
             return source;
         }
 
+        if (listed.Count == 0 && sensor == Sensor.Radar)
+        {
+            SourceBand AsRadar(SourceBand band) =>
+                BandRoles.IsRadar(band.Description) ? band : band with { Description = $"backscatter{band.Number}" };
+            return source with { Bands = [.. source.Bands.Select(AsRadar)] };
+        }
+
         string[] roles = listed.Count > 0 ? Listed(listed, source) : OfSensor(sensor, source);
         return source with
         {

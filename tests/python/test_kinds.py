@@ -1,0 +1,147 @@
+"""The choice of a method, radar, and the kinds of change, on scenes whose change is known."""
+import numpy as np
+import pytest
+from scipy import ndimage
+
+from product import UTM, dates, ground, save
+
+SHAPE = 160, 192
+EVENT, LAKE, SHADE = np.s_[20:90, 100:180], np.s_[110:150, 10:70], np.s_[10:50, 10:60]
+NAMES = "blue", "green", "red", "nir", "swir1", "swir2"
+FOREST, SOIL = (0.03, 0.06, 0.03, 0.35, 0.15, 0.06), (0.10, 0.14, 0.19, 0.26, 0.34, 0.28)
+WATER, MUD = (0.05, 0.05, 0.03, 0.02, 0.01, 0.01), (0.09, 0.13, 0.14, 0.12, 0.04, 0.03)
+
+
+def marks(*places):
+    marked = np.zeros(SHAPE, bool)
+    for place in places:
+        marked[place] = True
+    return marked
+
+
+def f1(result, truth):
+    found = result["change.tif"] == 1
+    return 2 * (found & truth).sum() / (found.sum() + truth.sum())
+
+
+def scene(seed, *patches, cover=FOREST):
+    """Reflectance, with a relief that both dates share and noise that they do not."""
+    image = np.empty((6, *SHAPE))
+    for values, place in ((cover, np.s_[:, :]), *patches):
+        image[(slice(None), *place)] = np.reshape(values, (6, 1, 1))
+    noise = np.random.default_rng(seed).normal(1, 0.01, image.shape)
+    return (image * (0.7 + ground(1, SHAPE) / 370) * noise).astype("float32")
+
+
+@pytest.fixture
+def detect(tmp_path, succeed):
+    def run(before, after, *options, names=NAMES, bands=None, transform=UTM):
+        kept = [names.index(band) for band in bands or names]
+        pair = [save(tmp_path / f"{date}.tif", pixels[kept], transform, names=bands or names)
+                for date, pixels in (("before", before), ("after", after))]
+        return succeed("detect", *pair, "--keep-clouds", *options)
+    return run
+
+
+def test_dates_that_share_no_detail_are_compared_by_colour_and_the_headline_doubts(tmp_path, succeed, clean):
+    before, after = (ground(3, SHAPE, seed) // 4 + 60 for seed in (1, 2))
+    after[(slice(None), *EVENT)] += np.array([70, 0, 30], "uint8").reshape(3, 1, 1)
+    files = save(tmp_path / "a.tif", before), save(tmp_path / "b.tif", after)
+
+    result = succeed("detect", *files)
+    wider = succeed("detect", files[0], save(tmp_path / "c.tif", after.astype("uint16") * 16 + 1000), "--tile-size", 48)
+
+    assert [each.figures["method"] for each in (result, clean)] == ["METHOD_COLOR", "METHOD_STRUCTURE"]
+    assert "unsure which part changed" in result.figures["headline"] and f1(result, marks(EVENT)) > 0.9
+    assert (wider["change.tif"] == result["change.tif"]).mean() > 0.999
+
+
+def test_the_colour_method_finds_nothing_in_noise_or_in_a_new_brightness(tmp_path, succeed):
+    random, before = np.random.default_rng(0), dates()[0]
+    flat = [save(tmp_path / f"{date}.tif", random.normal(100, 3, (3, *SHAPE)).astype("float32")) for date in "ab"]
+    brighter = save(tmp_path / "c.tif", before), save(tmp_path / "d.tif", before * np.float32(1.7) + 30)
+
+    for pair in flat, brighter:
+        assert (succeed("detect", *pair, "--method", "color")["change.tif"] == 1).mean() < 0.002
+
+
+UNITS = {"power": lambda power: power, "amplitude": np.sqrt, "decibels": lambda power: 10 * np.log10(power),
+         "picture": lambda power: np.clip(7 * (10 * np.log10(power) + 33), 1, 255).astype("uint8")}
+
+
+def backscatter(unit, flood=-22):
+    """Two polarisations of 4.4 looks, with a lake at both dates and a flood at the later."""
+    land, random = -14 + ground(1, SHAPE)[0] / 30, np.random.default_rng(0)
+    levels = np.where(marks(LAKE), -22, land), np.where(marks(LAKE), -22, np.where(marks(EVENT), flood or land, land))
+    return [UNITS[unit]((10 ** (np.stack([level, level - 5]) / 10) * random.gamma(4.4, 1 / 4.4, (2, *SHAPE)))
+                        .astype("float32")) for level in levels]
+
+
+@pytest.mark.parametrize("unit", UNITS)
+def test_radar_is_compared_by_ratio_in_any_unit(detect, unit):
+    names = "Sigma0_VV", "Sigma0_VH"
+
+    changed, flooded = (detect(*backscatter(unit), *options, names=names) for options in ((), ("--find", "flood")))
+    quiet = detect(*backscatter(unit, flood=None), "--sensor", "radar", names=("a", "b"))
+
+    assert [each.figures["method"] for each in (changed, quiet)] == ["METHOD_RATIO"] * 2
+    assert f1(changed, marks(EVENT)) > 0.95 and f1(flooded, marks(EVENT)) > 0.95
+    assert (quiet["change.tif"] == 1).mean() < 0.002
+    assert ((flooded["permanent-water.tif"] == 1) == marks(LAKE)).mean() > 0.99
+
+
+@pytest.mark.parametrize("water, bands", [(WATER, None), (MUD, None), (WATER, ("green", "nir"))])
+def test_a_flood_is_new_water_and_neither_a_lake_nor_a_shadow(detect, water, bands):
+    shadow = np.multiply(FOREST, (0.5, 0.35, 0.3, 0.2, 0.18, 0.18))
+
+    result = detect(scene(1, (WATER, LAKE)), scene(2, (WATER, LAKE), (water, EVENT), (shadow, SHADE)),
+                    "--find", "flood", bands=bands)
+
+    assert f1(result, marks(EVENT)) > 0.93 and not (result["change.tif"][SHADE] == 1).any()
+    assert ((result["permanent-water.tif"] == 1) == marks(LAKE)).mean() > 0.98
+    assert "nir" in result.figures["evidence"]
+
+
+def test_a_burn_is_the_published_ratio_with_its_severities(detect):
+    char = np.array((0.04, 0.05, 0.06, 0.08, 0.17, 0.2))
+    before = scene(1)
+    share = np.clip(np.linspace(-0.5, 1, SHAPE[1]), 0, 1)
+    after = (scene(2) * (1 - share) + scene(2, cover=char) * share).astype("float32")
+    ratios = [(date[3] - date[5]) / (date[3] + date[5]) for date in (before, after)]
+
+    result = detect(before, after, "--find", "burn", "--register", "false")
+    rough = detect(before, after, "--find", "burn", "--register", "false", bands=NAMES[:4])
+
+    np.testing.assert_allclose(result["intensity.tif"], ratios[0] - ratios[1], atol=2e-3)
+    expected = np.digitize(ratios[0] - ratios[1], (0.1, 0.27, 0.44, 0.66))
+    assert set(expected.flat) == {0, 1, 2, 3, 4} and (result["severity.tif"] == expected).mean() > 0.995
+    assert "BURN_WITHOUT_SWIR" in rough.warnings and f1(rough, expected > 0) > 0.8
+
+
+@pytest.mark.parametrize("bands", [NAMES, NAMES[:3], ("red",)])
+def test_a_clearing_is_not_an_old_one_nor_regrowth(detect, bands):
+    result = detect(scene(1, (SOIL, LAKE), (SOIL, SHADE)), scene(2, (SOIL, LAKE), (SOIL, EVENT)),
+                    "--find", "clearing", bands=bands)
+
+    assert f1(result, marks(EVENT)) > 0.95
+
+
+def test_buildings_that_came_or_went_are_found_but_not_a_path_or_a_field(detect):
+    roof, new, gone, old = (0.31, 0.3, 0.29, 0.3, 0.3, 0.3), np.s_[20:50, 120:170], SHADE, np.s_[110:150, 120:160]
+    before = scene(1, (roof, gone), (roof, old), cover=SOIL)
+    after = scene(2, (roof, new), (roof, old), (roof, np.s_[80:85, :]), (FOREST, LAKE), cover=SOIL)
+    for date, place in (before, gone), (after, new):
+        date[(slice(None), *place)] = np.reshape(roof, (6, 1, 1))
+
+    result = detect(before, after, "--find", "buildings", "--register", "false", transform=(0, 0.5, 0, 0, 0, -0.5))
+
+    assert f1(result, marks(new, gone)) > 0.85 and ndimage.label(result["change.tif"] == 1)[1] == 2
+
+
+@pytest.mark.parametrize("kind, bands, needed", [
+    ("flood", NAMES[:3], "infrared, or radar"), ("burn", NAMES[:3], "near infrared"),
+    ("clearing", ("nir",), "red or short-wave"), ("buildings", ("nir", "red"), "red, green and blue")])
+def test_bands_that_cannot_show_a_kind_are_refused(tmp_path, refuse, kind, bands, needed):
+    image = save(tmp_path / "a.tif", scene(1)[:len(bands)], names=bands)
+
+    assert needed in refuse("detect", image, image, "--find", kind)
