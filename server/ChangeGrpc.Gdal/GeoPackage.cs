@@ -61,7 +61,8 @@ public sealed class GeoPackage : IDisposable
 
     public void Dispose() => handle.Dispose();
 
-    private nint CreateLayer(string title, nint crs, int geometry, IEnumerable<Field> fields, string?[]? options = null)
+    private nint CreateLayer(
+        string title, nint crs, int geometry, IEnumerable<Field> fields, string?[]? options = null)
     {
         nint created = GdalException.NotNull(GDALDatasetCreateLayer(handle, title, crs, geometry, options));
         foreach (var field in fields)

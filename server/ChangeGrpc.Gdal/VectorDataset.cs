@@ -126,7 +126,8 @@ public sealed unsafe class VectorDataset : IDisposable
     {
         nint geometry = OGR_F_GetGeometryRef(feature);
         if (geometry == 0
-            || Text(OGR_G_GetGeometryName(geometry)) is not ("LINEARRING" or "MULTILINESTRING" or "GEOMETRYCOLLECTION"))
+            || Text(OGR_G_GetGeometryName(geometry))
+                is not ("LINEARRING" or "MULTILINESTRING" or "GEOMETRYCOLLECTION"))
         {
             return;
         }

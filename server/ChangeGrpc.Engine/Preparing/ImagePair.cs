@@ -41,11 +41,11 @@ internal sealed record ImagePair(RasterSource Before, RasterSource After, Regist
     public IReadOnlyList<string> BandNames => Before.Names;
 
     public static ImagePair Open(
-        InputFile before, InputFile after, BandSettings bands, Preparation preparation, Run run)
+        InputFile before, InputFile after, BandSettings bands, Preparation preparation, Run run, bool findsClouds =
+            true)
     {
         BandAssignment.WarnOfIgnoredSensor(bands, run);
         var (earlier, later) = PairInputs.Open(before, after, bands, preparation, run);
-        (earlier, later) = Collars.KeepSharedWhite(earlier, later, run);
         (earlier, later) = BandMatching.Match(earlier, later, run);
         double pixelRatio = SharpnessMatching.PixelRatio(earlier, later);
         (earlier, later) = SharpnessMatching.AverageIfFiner(earlier, later, pixelRatio, run);
@@ -54,7 +54,7 @@ internal sealed record ImagePair(RasterSource Before, RasterSource After, Regist
             ? new Coregistration(earlier, later, run) { Rough = rough }.Apply()
             : new ImagePair(earlier, later);
         pair = new SharpnessMatching(pair.WithMasksListed(), pixelRatio, run).Apply(preparation.KeepSharpness);
-        pair = preparation.KeepClouds ? pair : CloudScreening.Apply(pair, run);
+        pair = preparation.KeepClouds || !findsClouds || pair.IsRadar ? pair : CloudScreening.Apply(pair, run);
         return pair with { LeftOut = LeftOutGround.Measure(pair, run) };
     }
 

@@ -32,7 +32,8 @@ internal static class LeftOutSection
         var rows = kinds.Select(
             kind => (string[])[kind.Key.Label, ground.Format(kind.Entry.Area), Words.Share(kind.Entry.Share)]);
         return ReportPage.Section("What was left out", Html.Of($"""
-            <p>{Words.Share(kinds.Sum(kind => kind.Entry.Share))} of the scene was not compared for these reasons. It is
+            <p>{Words.Share(kinds.Sum(kind => kind.Entry.Share))} of the scene was not compared for these reasons.
+            It is
             nodata in the results, so nothing is known of change there.</p>
             {map.Swipe(photographs.Before, photographs.After)}
             {ReportPage.Legend(legend)}

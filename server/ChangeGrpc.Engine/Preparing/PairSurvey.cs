@@ -32,11 +32,12 @@ internal sealed record PairSurvey(
 
     /// <summary>Opens, aligns, registers and normalises a pair, as the first stages of a job.</summary>
     public static PairSurvey Prepare(
-        InputFile before, InputFile after, BandSettings bands, Preparation preparation, Run run)
+        InputFile before, InputFile after, BandSettings bands, Preparation preparation, Run run, bool findsClouds =
+            true)
     {
         run.Ignores.Unless(preparation.Normalize, "normalize is off", "invariant");
         run.Begin(Aligning);
-        var pair = ImagePair.Open(before, after, bands, preparation, run);
+        var pair = ImagePair.Open(before, after, bands, preparation, run, findsClouds);
         run.Begin(preparation.Normalize ? Matching : Measuring);
         return Fit(pair, preparation, run);
     }

@@ -15,7 +15,8 @@ internal sealed class SharpnessMatching(ImagePair pair, double pixelRatio, Run r
     private const double Larger = 1.4;
 
     /// <summary>
-    /// How many times less power at the finest detail makes a date softer, if its file does not say so. Pixels twice as
+    /// How many times less power at the finest detail makes a date softer, if its file does not say so. Pixels twice
+    /// as
     /// wide give about 40; focus, haze and speckle filters give up to 15.
     /// </summary>
     private const double LeastLoss = 22;
@@ -54,7 +55,8 @@ internal sealed class SharpnessMatching(ImagePair pair, double pixelRatio, Run r
     }
 
     /// <summary>
-    /// The dates on one grid, if the later has much smaller pixels. Each large pixel then becomes the mean of the small
+    /// The dates on one grid, if the later has much smaller pixels. Each large pixel then becomes the mean of the
+    /// small
     /// ones in it, as a sensor would see it; interpolation would leave the later date the softer.
     /// </summary>
     public static (RasterSource Before, RasterSource After) AverageIfFiner(
@@ -97,7 +99,9 @@ internal sealed class SharpnessMatching(ImagePair pair, double pixelRatio, Run r
         };
     }
 
-    /// <summary>Registration goes by fine detail, so a soft date can mislead it by a part of its large pixel.</summary>
+    /// <summary>
+    /// Registration goes by fine detail, so a soft date can mislead it by a part of its large pixel.
+    /// </summary>
     private bool IsWorseForMoving(double blur)
     {
         if (pair is not { Unmoved.After: var unmoved, Registration: { } found }

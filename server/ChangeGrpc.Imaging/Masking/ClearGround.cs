@@ -95,12 +95,14 @@ internal sealed class ClearGround
     private static LinearMap Usual(Plane<float> band, int[] pixels)
     {
         var values = new Quantiles(Values(band, pixels));
-        double spread = Math.Max(((double)values[0.84] - values[0.16]) / 2, ((double)values[0.99] - values[0.01]) / 20);
+        double spread =
+            Math.Max(((double)values[0.84] - values[0.16]) / 2, ((double)values[0.99] - values[0.01]) / 20);
         return new LinearMap(values.Median, spread > 0 ? spread : 1);
     }
 
     /// <summary>How far apart the dates are at some pixels, when both are standardised on others.</summary>
-    private static float[] Gaps(BandStack before, BandStack after, IReadOnlyList<int> bands, int[] fitted, int[] pixels)
+    private static float[] Gaps(
+        BandStack before, BandStack after, IReadOnlyList<int> bands, int[] fitted, int[] pixels)
     {
         float[] gaps = new float[pixels.Length];
         foreach (int band in bands)

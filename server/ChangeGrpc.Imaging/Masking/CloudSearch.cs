@@ -88,7 +88,9 @@ public sealed class CloudSearch
     /// <summary>Whether a soft edge is not proof enough, as in bands that may not be light at all.</summary>
     public bool NeedsShadows { get; init; }
 
-    /// <summary>Whether a date seems to be cloud from edge to edge, which leaves no ground to set it against.</summary>
+    /// <summary>
+    /// Whether a date seems to be cloud from edge to edge, which leaves no ground to set it against.
+    /// </summary>
     public (bool Before, bool After) IsOvercast { get; }
 
     /// <summary>The cover of one date; null if it has no cloud.</summary>
@@ -152,7 +154,12 @@ public sealed class CloudSearch
 
     /// <summary>The specks that are clouds: those that darken the ground a step away as the proven ones do.</summary>
     private static PixelSet Puffs(
-        DateContrast contrast, ShadowCasting casting, Size step, List<BrightPatch> proven, PixelSet cover, float height)
+        DateContrast contrast,
+        ShadowCasting casting,
+        Size step,
+        List<BrightPatch> proven,
+        PixelSet cover,
+        float height)
     {
         // Half of what a speck so bright should cast, since the ground's own change adds to it or takes from it.
         const float LeastDepth = 0.5f;

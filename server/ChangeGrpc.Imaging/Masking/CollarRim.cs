@@ -34,7 +34,9 @@ public static class CollarRim
         return distance;
     }
 
-    /// <summary>Pure fill with the fill that lossy compression spoilt, and the image's pixels that it tinged.</summary>
+    /// <summary>
+    /// Pure fill with the fill that lossy compression spoilt, and the image's pixels that it tinged.
+    /// </summary>
     public static PixelSet WithFringe(PixelSet pure, Plane<float> distance) => NearlyPure(pure, distance).Grow(Bleed);
 
     /// <summary>The same without the image's pixels.</summary>

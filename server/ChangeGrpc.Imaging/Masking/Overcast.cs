@@ -5,7 +5,8 @@ namespace ChangeGrpc.Imaging.Masking;
 
 /// <summary>Tells a date that is cloud from edge to edge.</summary>
 /// <remarks>
-/// Other units would make a date brighter, and a coarser sensor smoother, but neither makes all its bands rise and fall
+/// Other units would make a date brighter, and a coarser sensor smoother, but neither makes all its bands rise and
+/// fall
 /// together while the other date's do not.
 /// </remarks>
 internal static class Overcast

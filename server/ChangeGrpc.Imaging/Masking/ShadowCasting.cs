@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace ChangeGrpc.Imaging.Masking;
 
-/// <summary>Finds where bright patches throw their shadows, by sliding their shapes over the darkened ground.</summary>
+/// <summary>
+/// Finds where bright patches throw their shadows, by sliding their shapes over the darkened ground.
+/// </summary>
 /// <remarks>
 /// A match is the share of a shape that lands on darkened ground, less that of a ring around it. So a flood, which is
 /// dark but has another shape, matches badly. The idea is that of Fmask (Zhu and Woodcock 2012), without the sun's

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace ChangeGrpc.Imaging.Planes;
 
-/// <summary>The Gaussian mean of the valid pixels around each pixel. Nodata stays nodata, and spreads no rim.</summary>
+/// <summary>
+/// The Gaussian mean of the valid pixels around each pixel. Nodata stays nodata, and spreads no rim.
+/// </summary>
 public static class GaussianBlur
 {
     /// <summary>So many rows are blurred at a time, so that the working planes stay small.</summary>
@@ -25,7 +27,8 @@ public static class GaussianBlur
         var blurred = new Plane<float>(window);
         for (int top = window.Top; top < window.Bottom; top += Strip)
         {
-            using var strip = Mean(plane, taps, window with { Y = top, Height = Math.Min(Strip, window.Bottom - top) });
+            using var strip =
+                Mean(plane, taps, window with { Y = top, Height = Math.Min(Strip, window.Bottom - top) });
             strip.CopyTo(blurred);
         }
 

@@ -12,7 +12,8 @@ namespace ChangeGrpc.Imaging.Sharpness;
 /// <param name="Second">The same for the second.</param>
 /// <param name="Shared">The same for the one times the other.</param>
 /// <param name="FineRatio">
-/// The median over small cells of the second's power between neighbours over the first's. Unlike the rings, it does not
+/// The median over small cells of the second's power between neighbours over the first's. Unlike the rings, it does
+/// not
 /// notice a few new sharp things.
 /// </param>
 public sealed record DetailSpectra(int Side, double[] First, double[] Second, double[] Shared, double FineRatio)

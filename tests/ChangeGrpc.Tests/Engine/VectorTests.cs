@@ -47,7 +47,8 @@ public sealed class VectorTests : IDisposable
     [Fact]
     public void A_damaged_first_geometry_is_not_taken_for_the_header() => Assert.Contains(
         "line 2",
-        Assert.Throws<InvalidInputException>(() => TextTable.Parse("at;c\nPOINT(1 2;a\nPOINT(1 2);b"u8, Table)).Message,
+        Assert.Throws<InvalidInputException>(() => TextTable.Parse("at;c\nPOINT(1 2;a\nPOINT(1 2);b"u8, Table))
+            .Message,
         StringComparison.Ordinal);
 
     [Theory]
@@ -73,7 +74,8 @@ public sealed class VectorTests : IDisposable
     [InlineData("Survey\nx;y;class\n10,5;49;\"a;b\"\n1e1;-2;水体\n")]
     [InlineData("class,WKT\na,\"MULTIPOLYGON(((1 1,9 1,9 9,1 1)),((2 1,8 1,8 7,2 1)))\"")]
     [InlineData("class,WKT\nb,\"LINESTRING(1 1,9 1,9 9,1 1)\"")]
-    [InlineData("WKT;c\nCURVEPOLYGON(CIRCULARSTRING(10 10,30 10,10 10));1\nMULTILINESTRING((1 1,9 1),(9 1,9 9,1 1));2")]
+    [InlineData(
+        "WKT;c\nCURVEPOLYGON(CIRCULARSTRING(10 10,30 10,10 10));1\nMULTILINESTRING((1 1,9 1),(9 1,9 9,1 1));2")]
     [InlineData("c;.geo\n1;{\"type\":\"Polygon\",\"coordinates\":[[[1,1],[9,1],[9,9],[1,1]]]}\n")]
     [InlineData("g\n010200000002000000000000000000F03F000000000000004000000000000008400000000000001040")]
     public void A_damaged_table_gives_valid_shapes_or_a_refusal_that_names_it(string text) => Seeded.Check(
@@ -90,7 +92,8 @@ public sealed class VectorTests : IDisposable
 
             try
             {
-                var layer = TextTable.Parse(bytes.AsSpan(0, bytes.Length - random.Next(3) / 2 * random.Next(9)), Table);
+                var layer =
+                    TextTable.Parse(bytes.AsSpan(0, bytes.Length - random.Next(3) / 2 * random.Next(9)), Table);
                 var placer = new FeaturePlacer(Grid);
                 Assert.All(
                     placer.Place(layer, layer.Fields.Length > 0 ? 0 : null).SelectMany(feature => feature.Parts),

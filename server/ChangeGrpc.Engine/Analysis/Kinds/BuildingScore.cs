@@ -34,7 +34,7 @@ internal sealed record BuildingScore(ReadTask Bands, float[] Brightness, RoofCha
         {
             throw new InvalidInputException(
                 Reasons.UnsuitableData,
-                $"Buildings cannot be told in pixels of {metres:0} m; the limit is {LargestPixel} m. Leave out --find.",
+                $"Buildings cannot be told in pixels of {metres:0} m; the limit is {LargestPixel} m.",
                 "find");
         }
 

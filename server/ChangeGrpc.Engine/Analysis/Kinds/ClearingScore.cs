@@ -38,8 +38,8 @@ internal sealed record ClearingScore(ReadTask Bands, float Barest, float Usual, 
         }
 
         string evidence = reflected is null
-            ? $"A clearing is told by the brightening of {absorbed ?? "the image"} alone, so any dark ground that grew "
-                + "bright is taken for one."
+            ? $"A clearing is told by the brightening of {absorbed ?? "the image"} alone, so any dark ground "
+                + "that grew bright is taken for one."
             : $"A clearing is told by the rise of {absorbed} over {reflected}, where there were plants.";
         var score = new ClearingScore(
             absorbed is null ? new ReadTask([pair.Before, pair.After]) : Finding.Bands(

@@ -45,7 +45,8 @@ internal sealed record OpticalWater(
             $"Water is told by its darkness in {string.Join(" and ", infrared)}"
             + (hasGreen
                 ? ", and from shadow by its green."
-                : ". With no green band, deep shadow is taken for water."));
+                : ". With no green band, deep shadow is taken for water.")
+            + " Clouds are left out only where a mask marks them.");
     }
 
     /// <summary>For each date, its infrared and its green over that.</summary>

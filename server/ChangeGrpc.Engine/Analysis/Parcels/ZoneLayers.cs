@@ -44,7 +44,9 @@ internal static class ZoneLayers
             .. Enumerable.Range(0, zones.Length)
                 .OrderByDescending(zone => zones[zone].Compared > 0 ? zones[zone].Changed : -1),
         ];
-        string? TypeOf(MeasuredZone zone) => types is not null && zone.Changed > 0 ? ChangeTypes.Name(zone.Type) : null;
+        string? TypeOf(MeasuredZone zone) => types is not null && zone.Changed > 0
+            ? ChangeTypes.Name(zone.Type)
+            : null;
         object?[] Row(MeasuredZone zone, int place) =>
             [place + 1L, outlines.Name(zone.Index), zone.Area, zone.Compared, zone.Changed, zone.Share, TypeOf(zone)];
         Field[] fields =

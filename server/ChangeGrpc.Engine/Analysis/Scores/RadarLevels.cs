@@ -29,7 +29,8 @@ internal sealed record RadarLevels(ImagePair Pair, Backscatter[] Scales) : ITile
     public (float[][] Levels, double[] Speckle) Sample(Run run)
     {
         float[][] sample = SceneSample.Collect(this with { WithSpeckle = true }, Pair.Grid.Size, run);
-        return (sample[..Scales.Length], [.. sample[Scales.Length..].Select(band => new Quantiles(band).Deviation)]);
+        return (sample[..Scales.Length], [.. sample[Scales.Length..].Select(
+            band => new Quantiles(band).Deviation)]);
     }
 
     public BandStack Run(Rectangle window, TileContext context)

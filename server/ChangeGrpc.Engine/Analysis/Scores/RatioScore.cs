@@ -14,8 +14,11 @@ namespace ChangeGrpc.Engine.Analysis.Scores;
 /// <param name="Maps">For each level: what makes the dates comparable, in deviations of the earlier's speckle.</param>
 internal sealed record RatioScore(RadarLevels Levels, LinearMap[] Maps, double Threshold) : IChangeScore
 {
-    /// <summary>In deviations of the speckle. What is left of speckle after averaging stays far under it.</summary>
-    private const double LeastChange = 1;
+    /// <summary>
+    /// Otsu's rule splits even pure speckle, which seldom reaches this multiple of its median. In a scene that changed
+    /// all over, that median is no measure of speckle, so no more than a few of the speckle's deviations are asked.
+    /// </summary>
+    private const double NoiseMultiple = 5, MostAsked = 2.5;
 
     public string Explanation =>
         "The intensity is the ratio of the two dates' backscatter, on a logarithmic scale and with the speckle "
@@ -38,9 +41,7 @@ internal sealed record RatioScore(RadarLevels Levels, LinearMap[] Maps, double T
             double gain = isExact || !rescales ? 1 : ColorChange.Deviation(before) / ColorChange.Deviation(after);
             gain = double.IsNormal(gain) ? gain : 1;
             double offset = new Quantiles([.. after.Zip(before, (now, was) => (float)(gain * now - was))]).Median;
-            double unit = Math.Max(speckle[band], 0.05 * ColorChange.Deviation(before)) is > 0 and var found
-                ? found
-                : 1;
+            double unit = speckle[band] > 0 ? speckle[band] : 1;
             maps[band] = new LinearMap(0, unit);
             maps[bands + band] = new LinearMap(rescales ? offset / gain : 0, unit / gain);
         }
@@ -48,7 +49,9 @@ internal sealed record RatioScore(RadarLevels Levels, LinearMap[] Maps, double T
         var score = new RatioScore(levels, maps, 0);
         using var planes = new BandStack(sample.Select(band => Plane.Of<float>(band)));
         using var lengths = score.Length(planes);
-        return score with { Threshold = Math.Max(Otsu.Threshold(new Quantiles(lengths.Span)), LeastChange) };
+        var found = new Quantiles(lengths.Span);
+        double least = Math.Clamp(NoiseMultiple * found.Median, MostAsked / 5, MostAsked);
+        return score with { Threshold = Math.Max(Otsu.Threshold(found), least) };
     }
 
     public ScoredTile Score(Rectangle window, TileContext context)

@@ -38,6 +38,9 @@ internal sealed class DetectMethod(DetectRequest request)
         _ => request.Method,
     };
 
+    /// <summary>A search for clouds would take new water for their shadows.</summary>
+    public bool AllowsCloudSearch => request.Find != ChangeKind.Flood;
+
     /// <summary>What a search for one kind went by.</summary>
     public string Evidence { get; private set; } = "";
 
@@ -132,10 +135,18 @@ internal sealed class DetectMethod(DetectRequest request)
     private Decision Untrained(PairSurvey survey, ThresholdRule rule, Run run)
     {
         run.Begin(ThresholdRule.Choosing);
-        Method = Method == Method.Auto ? Choose(survey, run) : Method;
+        bool isChosen = Method == Method.Auto;
+        Method = isChosen ? Choose(survey, run) : Method;
         if (Method == Method.Structure)
         {
-            return Structure(survey, rule, run);
+            var score = StructureScore.Fit(survey, run);
+            if (!isChosen || !score.Change.IsMostlyUnlike)
+            {
+                return Structure(score, rule, run);
+            }
+
+            Method = Method.Color;
+            DoubtWhatChanged(run);
         }
 
         if (Method == Method.Color)
@@ -179,25 +190,25 @@ internal sealed class DetectMethod(DetectRequest request)
         var check = StructureCheck.Of(survey, run);
         if (!check.SharesStructure)
         {
-            run.Doubt(
-                "LITTLE_IN_COMMON",
-                "The dates share so little that it is unsure which part changed.",
-                "The ground whose colour changed most was mapped. Say what you are looking for with --find, or give "
-                + "examples with --training.");
+            DoubtWhatChanged(run);
         }
 
         return check.Holds ? Method.Structure : Method.Color;
     }
 
-    private Decision Structure(PairSurvey survey, ThresholdRule rule, Run run)
+    private static void DoubtWhatChanged(Run run) => run.Doubt(
+        "MOSTLY_UNLIKE",
+        "Most of the ground differs, so it is unsure which part changed; try --find or --training.",
+        "The ground whose colour changed most was mapped.");
+
+    private Decision Structure(StructureScore score, ThresholdRule rule, Run run)
     {
-        var score = StructureScore.Fit(survey, run);
         if (rule.IsAutomatic && score.Change.IsMostlyUnlike)
         {
             run.Warn(
                 "MOSTLY_UNLIKE",
                 "Most of the ground differs strongly between the dates, so only the strongest changes stand out. "
-                + "If half of it has changed, include more ground around it, or set threshold to otsu.");
+                + "If half of it has changed, include more ground around it, or try --method color.");
         }
 
         double threshold = Threshold(rule, score, score.Scale.Threshold);

@@ -25,7 +25,8 @@ internal static class DetectOperation
             .. request.Zones is null ? [] : (Stage[])[ZoneLayers.Measuring], ChangeScoring.Scoring, Stage.Report,
         ]);
 
-        var survey = PairSurvey.Prepare(request.Before, request.After, request.BandSettings, request.Preparation, run);
+        var survey = PairSurvey.Prepare(
+            request.Before, request.After, request.BandSettings, request.Preparation, run, method.AllowsCloudSearch);
         var ground = new GroundArea(survey.Pair.Grid);
         var density = HotspotLayers.NewDensity(ground.Grid.Size, request.Hotspots);
         var reference = KnownChange.Reference(request.Reference, request.ReferenceField, survey.Pair.Before, run);

@@ -39,23 +39,6 @@ internal static class Collars
         return source;
     }
 
-    /// <summary>
-    /// Gives two images of one band their white collar back if it lies in the same places in both. It cannot show as
-    /// change there, and with one band it may as well be ground that saturates at every date.
-    /// </summary>
-    public static (RasterSource First, RasterSource Second) KeepSharedWhite(
-        RasterSource first, RasterSource second, Run run)
-    {
-        static RasterSource? Whole(RasterSource date) =>
-            date is { Bands: [{ Calibration: null }], Virtual: Unfilled { Source: { Masks: [_] } trimmed } }
-                ? trimmed with { Masks = [.. date.Masks.Where(mask => mask.Reason != MaskReason.Collar)] }
-                : null;
-        return (Whole(first), Whole(second)) is ({ } one, { } other) && Probe(one, run) is var found
-            && !found.Contains(0) && found.SequenceEqual(Probe(other, run))
-            ? (one, other)
-            : (first, second);
-    }
-
     /// <summary>A collar makes several small squares along the edge wholly black or white.</summary>
     private static float[] FillsAlongTheEdge(RasterSource source, Run run) =>
     [

@@ -57,7 +57,8 @@ internal sealed class NamedFeatures(VectorFile vectors)
 
     /// <summary>The same in a form of the caller's choosing.</summary>
     /// <param name="call">Gives a feature the name of its layer.</param>
-    public IEnumerable<T> Read<T>(string? field, Func<FeatureLayer, int?, IEnumerable<T>> read, Func<T, string, T> call)
+    public IEnumerable<T> Read<T>(
+        string? field, Func<FeatureLayer, int?, IEnumerable<T>> read, Func<T, string, T> call)
     {
         bool isLayerName = field is not null && IsLayerName(field);
         return vectors.Layers.SelectMany(layer => isLayerName

@@ -37,7 +37,8 @@ internal static class FeatureParts
         var paths = Joined([.. parts.OfType<LineString>()]).ToLookup(IsClosed);
         return
         [
-            .. parts.Where(part => part is not LineString), .. paths[false], .. Nest([.. paths[true].Select(Enclosed)]),
+            .. parts.Where(part => part is not LineString), .. paths[false],
+            .. Nest([.. paths[true].Select(Enclosed)]),
         ];
     }
 

@@ -12,7 +12,9 @@ internal sealed class FeaturePlacer(RasterGrid grid)
 {
     public const string Degrees = "EPSG:4326";
 
-    /// <summary>As a share of the globe. The edges of a larger part bend in a projection, or leave its reach.</summary>
+    /// <summary>
+    /// As a share of the globe. The edges of a larger part bend in a projection, or leave its reach.
+    /// </summary>
     private const double LargePart = 5.0 / 360;
 
     private const int Probes = 16;
