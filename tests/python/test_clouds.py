@@ -22,7 +22,8 @@ def built(image):
 
 
 def left_out(result):
-    return {(entry["reason"], entry.get("date", "")): entry for entry in result.figures["prepared"].get("left_out", [])}
+    return {(entry["reason"], entry.get("date", "")): entry
+            for entry in result.figures["prepared"].get("left_out", [])}
 
 
 @pytest.fixture(scope="module")

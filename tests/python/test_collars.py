@@ -59,12 +59,12 @@ def test_a_collar_is_not_blended_into_the_ground_by_warping(tmp_path, succeed, b
     assert np.nanmax(aligned) <= picture(2).max()
 
 
-def test_in_one_band_only_white_that_one_date_lacks_is_a_collar(tmp_path, succeed):
+def test_a_white_collar_is_found_in_one_band(tmp_path, succeed):
     plain = save(tmp_path / "plain.tif", picture(1)[0])
     white = [save(tmp_path / f"{seed}.tif", np.where(OUTSIDE, 255, picture(seed)[0])) for seed in (1, 2)]
 
     assert np.array_equal(np.isnan(succeed("align", plain, white[1])["after.tif"]), OUTSIDE)
-    assert not np.isnan(succeed("align", *white)["after.tif"]).any()
+    assert np.array_equal(np.isnan(succeed("align", *white)["after.tif"]), OUTSIDE)
 
 
 def test_a_collar_of_a_scene_wider_than_the_cells_is_exact(tmp_path, succeed):

@@ -43,13 +43,14 @@ def detect(tmp_path, succeed):
     return run
 
 
-def test_dates_that_share_no_detail_are_compared_by_colour_and_the_headline_doubts(tmp_path, succeed, clean):
-    before, after = (ground(3, SHAPE, seed) // 4 + 60 for seed in (1, 2))
-    after[(slice(None), *EVENT)] += np.array([70, 0, 30], "uint8").reshape(3, 1, 1)
+def test_dates_that_share_no_detail_are_compared_by_colour_with_a_doubt(tmp_path, succeed, clean):
+    before, after = (ground(3, SHAPE, seed) // 4 + 60 * marks(np.s_[100:, :]).astype("uint8") for seed in (1, 2))
+    after[(slice(None), *EVENT)] += np.array([30, 0, 60], "uint8").reshape(3, 1, 1)
     files = save(tmp_path / "a.tif", before), save(tmp_path / "b.tif", after)
 
     result = succeed("detect", *files)
-    wider = succeed("detect", files[0], save(tmp_path / "c.tif", after.astype("uint16") * 16 + 1000), "--tile-size", 48)
+    words = save(tmp_path / "c.tif", after.astype("uint16") * 16 + 1000)
+    wider = succeed("detect", files[0], words, "--tile-size", 48)
 
     assert [each.figures["method"] for each in (result, clean)] == ["METHOD_COLOR", "METHOD_STRUCTURE"]
     assert "unsure which part changed" in result.figures["headline"] and f1(result, marks(EVENT)) > 0.9
@@ -88,6 +89,16 @@ def test_radar_is_compared_by_ratio_in_any_unit(detect, unit):
     assert f1(changed, marks(EVENT)) > 0.95 and f1(flooded, marks(EVENT)) > 0.95
     assert (quiet["change.tif"] == 1).mean() < 0.002
     assert ((flooded["permanent-water.tif"] == 1) == marks(LAKE)).mean() > 0.99
+
+
+def test_unnamed_radar_is_known_by_its_speckle_and_a_photograph_is_not(tmp_path, succeed):
+    def first_band(pair):
+        return succeed("detect", *(save(tmp_path / f"{place}.tif", date[0]) for place, date in enumerate(pair)))
+
+    radar, grey = first_band(backscatter("power")), first_band(dates())
+
+    assert ["TAKEN_FOR_RADAR" in each.warnings for each in (radar, grey)] == [True, False]
+    assert f1(radar, marks(EVENT)) > 0.95
 
 
 @pytest.mark.parametrize("water, bands", [(WATER, None), (MUD, None), (WATER, ("green", "nir"))])
@@ -145,3 +156,21 @@ def test_bands_that_cannot_show_a_kind_are_refused(tmp_path, refuse, kind, bands
     image = save(tmp_path / "a.tif", scene(1)[:len(bands)], names=bands)
 
     assert needed in refuse("detect", image, image, "--find", kind)
+
+
+def test_as_many_changed_points_as_unchanged_ones_do_not_inflate_a_rare_change(tmp_path, succeed):
+    random, before = np.random.default_rng(3), ground(3, (320, 320)).astype("float32")
+    field = ndimage.gaussian_filter(random.normal(size=(320, 320)), 4)
+    changed = field > np.quantile(field, 0.97)
+    season = ndimage.gaussian_filter(random.normal(size=before.shape), (0, 4, 4))
+    after = before + 8 * season / season.std() + 14 * changed
+    points = [f"{UTM[0] + 2 * x + 1},{UTM[3] - 2 * y - 1},{code}" for code in (0, 1)
+              for y, x in random.permutation(np.argwhere(changed == code))[:150]]
+    (tmp_path / "points.csv").write_text("\n".join(["x,y,class", *points]))
+    words = ("detect", save(tmp_path / "a.tif", before), save(tmp_path / "b.tif", after.astype("float32")),
+             "--training", tmp_path / "points.csv", "--keep-clouds")
+
+    estimated, balanced = succeed(*words), succeed(*words, "--threshold", 0.35)
+
+    assert (estimated["change.tif"] == 1).sum() < 1.25 * changed.sum() < (balanced["change.tif"] == 1).sum()
+    assert f1(estimated, changed) > f1(balanced, changed) + 0.05

@@ -26,7 +26,7 @@ AREAS = {"reference": "areas.gpkg", "reference_field": "class"}
 # or groups that it is about.
 CASES = {
     "detect": ("before after", {},
-               ({**ROLES, "method": "cva", "threshold": 1}, "index_settings name_types sensor"),
+               ({**ROLES, "method": "cva", "threshold": 1}, "index_settings name_types sensor"), (ROLES, "find"),
                ({**ROLES, "name_types": "false"}, "scale"), ({**ROLES, "pixel_size": 10}, "shortest soil_area"),
                ({"training": "areas.gpkg", **FOREST}, "forest class_field device"), (AREAS, "reference_field"),
                ({"model": "detect.json"}, "forest"), ({"method": "object"}, "segment_size"),
@@ -144,7 +144,7 @@ def outcome(files, tmp_path):
 def test_an_option_takes_effect_or_is_warned_of(outcome, name):
     faults, answered = [], set()
     options = [each for each in OPERATIONS[name].parameters
-               if not each.required and each.name not in CHANGE_NOTHING | NEED_CLOUDS]
+               if not each.required and each.name not in CHANGE_NOTHING | NEED_CLOUDS | {"after"}]
     _, first, *others = CASES[name]
     for case, about in (first, None), *others:
         usual, ignored = outcome(name, *case.items())

@@ -1,5 +1,6 @@
 """Products as they are delivered, read locally, through the command line's client and through the library."""
 import functools
+import html
 import http.server
 import io
 import json
@@ -54,7 +55,8 @@ def assert_is_the_scene(result):
     """An aligned image holds reflectance by role, and lacks the cloud and its shadow with a narrow rim."""
     bands, marked = result.bands("before.tif"), coded(0, 1, 1) == 1
     gone = np.isnan(bands["blue"])
-    assert gone[ndimage.binary_dilation(marked)].all() and not gone[~ndimage.binary_dilation(marked, iterations=3)].any()
+    assert gone[ndimage.binary_dilation(marked)].all()
+    assert not gone[~ndimage.binary_dilation(marked, iterations=3)].any()
     for role, expected in zip(ROLES[:4], REFLECTANCE):
         np.testing.assert_allclose(bands[role][~gone], expected[~gone], atol=1e-4)
     assert [image["date"] for image in result.summary["images"]] == ["2023-08-29"] * 2
@@ -73,7 +75,7 @@ def test_a_product_needs_no_option_here_or_on_a_server(tmp_path, succeed, server
     for other in remote, Result(tmp_path / "library"):
         np.testing.assert_array_equal(other["before.tif"], local["before.tif"])
         assert other.summary["images"] == local.summary["images"]
-    assert f"How &#x27;{path.name}&#x27; was read" in (local.folder / "report.html").read_text().replace("&#39;", "&#x27;")
+    assert f"How '{path.name}' was read" in html.unescape((local.folder / "report.html").read_text())
 
 
 def test_coarser_bands_are_enlarged_as_gdal_would(tmp_path, succeed):
@@ -116,7 +118,8 @@ def test_dates_in_the_wrong_order_are_warned_of(tmp_path, succeed):
 def test_only_the_window_of_an_area_is_mapped_and_sent(tmp_path, succeed, server, form):
     path = FORMS[form](tmp_path)
     x, y = GRID[0] + 300, GRID[3] - 240
-    area = save_features(tmp_path / "area.gpkg", [(f"POLYGON(({x} {y},{x + 200} {y},{x} {y - 200},{x} {y}))", {"a": 1})])
+    triangle = f"POLYGON(({x} {y},{x + 200} {y},{x} {y - 200},{x} {y}))"
+    area = save_features(tmp_path / "area.gpkg", [(triangle, {"a": 1})])
 
     whole, local = succeed("align", path, path, *AS_IT_IS), succeed("align", path, path, *AS_IT_IS, "--area", area)
     remote = succeed("align", path, path, *AS_IT_IS, "--area", area, "--server", server)
@@ -254,7 +257,9 @@ def test_a_renamed_mask_is_known_by_its_values_or_by_the_option(tmp_path, succee
 @pytest.mark.parametrize("name, marks", [("m", (1, 1)), ("m", (255, 255)), ("m", (1, 2)), ("m", (5, 5)),
                                          ("from_scl", (1, 1)), ("m", (1, 7))])
 def test_a_mask_of_ones_own_is_taken_as_it_is(tmp_path, succeed, scene, name, marks):
-    result = succeed("align", scene, scene, *AS_IT_IS, "--after-mask", write(tmp_path / f"{name}.tif", coded(0, *marks)))
+    mask = write(tmp_path / f"{name}.tif", coded(0, *marks))
+
+    result = succeed("align", scene, scene, *AS_IT_IS, "--after-mask", mask)
 
     np.testing.assert_array_equal(np.isnan(result["before.tif"][0]), coded(0, 1, 1) == 1)
 

@@ -136,7 +136,8 @@ def test_results_in_the_folder_of_the_sheets_are_no_sheets_and_replace_none(tmp_
 
     assert [run(*words, tmp_path / "sheets/result").returncode for _ in range(2)] == [0, 0]
     assert form(Result(tmp_path / "sheets/result")) == "a mosaic of 4 sheets"
-    assert "is an input" in run("align", tmp_path / "sheets/result/b*.tif", *words[2:], tmp_path / "sheets/result").stderr
+    again = run("align", tmp_path / "sheets/result/b*.tif", *words[2:], tmp_path / "sheets/result")
+    assert "is an input" in again.stderr
 
 
 def test_unlike_sheets_are_refused_by_name(tmp_path, refuse):
@@ -168,7 +169,8 @@ def test_signed_bytes_keep_their_sign(tmp_path, everywhere):
 
 
 def declared(path, pixels, scale, offset):
-    dataset = gdal.Open(str(save(path, np.round((pixels - offset) / scale).astype("uint16"), names=ROLES)), gdal.GA_Update)
+    save(path, np.round((pixels - offset) / scale).astype("uint16"), names=ROLES)
+    dataset = gdal.Open(str(path), gdal.GA_Update)
     for band in range(dataset.RasterCount):
         dataset.GetRasterBand(band + 1).SetScale(scale)
         dataset.GetRasterBand(band + 1).SetOffset(offset)

@@ -22,8 +22,8 @@ RASTER = re.compile(r"\.(tiff?|jp2|j2k|png|jpe?g|img|ecw|sid|bil|bsq|bip|dat|asc
 ARCHIVE = re.compile(r"\.(zip|tar|tgz|tar\.gz)\Z", re.IGNORECASE)
 METADATA = re.compile(r"(MTD_(MSI|SAF)L.*\.xml|manifest\.safe|_MTL\.(txt|xml)|metadata.*\.xml|\.cmr\.xml|json)\Z")
 SIDE_CAR = re.compile(r"(MSK_CLOUDS.*\.gml|\.(..w|\w+w|wld|prj|aux\.xml))\Z", re.IGNORECASE)
-UNUSED = re.compile(r"(IMG_DATA/.*_(B0[15679]|B8A|B10|TCI|AOT|WVP)|QI_DATA/(MSK_(DETFOO|QUALIT|SNW)|.*PVI)|\.SAFE/HTML/"
-                    r"|L[COTEM]0\d_.*_(ST_|GM_|thumb|[SV][AZ]A\.|B(8|9|1\d|6_V)))[^/]*\Z")
+UNUSED = re.compile(r"(IMG_DATA/.*_(B0[15679]|B8A|B10|TCI|AOT|WVP)|QI_DATA/(MSK_(DETFOO|QUALIT|SNW)|.*PVI)"
+                    r"|\.SAFE/HTML/|L[COTEM]0\d_.*_(ST_|GM_|thumb|[SV][AZ]A\.|B(8|9|1\d|6_V)))[^/]*\Z")
 """The large files of Sentinel-2 and Landsat that are never read."""
 
 DEEPEST = 8
@@ -47,7 +47,8 @@ def members_of(source: str, scratch: Path) -> dict[str, str]:
     if os.path.isfile(source):
         return _around(Path(source).absolute())
 
-    top = Path(re.split(r"[*?]", source)[0] + "_").absolute().parent if _is_pattern(source) else Path(source).absolute()
+    fixed = Path(re.split(r"[*?]", source)[0] + "_").parent if _is_pattern(source) else Path(source)
+    top = fixed.absolute()
     found = matches(source) if _is_pattern(source) else [top]
     if not found:
         raise InvalidInput(f"No file matches '{source}'.")

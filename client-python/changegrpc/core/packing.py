@@ -86,11 +86,13 @@ def _variables(source: str, container: Any) -> dict[str, str]:
     names = {place: re.split("[:/]", place)[-1].strip('"') for place, _ in container.GetSubDatasets()}
     opened = {place: open_raster(place) for place, name in names.items() if not COORDINATE.fullmatch(name)}
     most = max((raster.RasterXSize * raster.RasterYSize for raster in opened.values()), default=0)
-    bands = [(place, raster) for place, raster in opened.items() if raster.RasterXSize * raster.RasterYSize * 40 > most]
+    bands = [(place, raster) for place, raster in opened.items()
+             if raster.RasterXSize * raster.RasterYSize * 40 > most]
     for place, raster in bands:
         if raster.RasterCount > 1:
-            raise InvalidInput(f"The variable '{names[place]}' of '{source}' has {raster.RasterCount} times or levels, "
-                               f"and a date has one. Save each date as a file, or name one raster, such as {place}.")
+            raise InvalidInput(
+                f"The variable '{names[place]}' of '{source}' has {raster.RasterCount} times or levels, "
+                f"and a date has one. Save each date as a file, or name one raster, such as {place}.")
     return {f"{_day(raster.GetMetadata())}/{number}/{names[place]}.tif": place
             for number, (place, raster) in enumerate(bands, 1)}
 

@@ -13,7 +13,8 @@ from typing import Any, Optional
 from .errors import InvalidInput
 
 LARGEST_ITEM = 16 << 20
-WANTED = re.compile(r"blue|green|red|nir|nir08|swir(1|2|16|22)?|.*(scl|qa_pixel|fmask|udm2|cldprb|cloud.?(mask|prob)).*")
+WANTED = re.compile(r"blue|green|red|nir|nir08|swir(1|2|16|22)?"
+                    r"|.*(scl|qa_pixel|fmask|udm2|cldprb|cloud.?(mask|prob)).*")
 
 
 def is_address(source: str) -> bool:

@@ -50,8 +50,8 @@ public sealed record RoofChange(int Octaves, int Radius)
         using Plane<float> was = Warmth(before, wide), now = Warmth(after, wide);
         Pixelwise.Map(default(Evidence), was.Span, now.Span, agreement[0].Span, now.Span);
 
-        // Nodata counts as roof, so that it trims none, and is put back afterwards.
-        Arithmetic.Fill(now.Span, 2, was.Span);
+        // Nodata counts as no roof, and is put back afterwards.
+        Arithmetic.Fill(now.Span, 0, was.Span);
         using var eroded = Erosion.ByDisc(was, Radius);
         TensorPrimitives.Negate(eroded.Span, eroded.Span);
         var opened = Erosion.ByDisc(eroded, Radius);

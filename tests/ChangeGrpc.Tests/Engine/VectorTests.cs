@@ -1,4 +1,5 @@
 using System.Text;
+using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Reading.Labels;
 using ChangeGrpc.Engine.Reading.Vectors;
 using ChangeGrpc.Gdal;

@@ -38,7 +38,8 @@ def test_every_operation_has_a_form_with_help_and_few_options_up_front(name):
 
 
 def test_a_form_is_grouped_by_section():
-    labels = [definition.description() for definition in algorithm("detect").parameterDefinitions()]
+    created = algorithm("detect")
+    labels = [definition.description() for definition in created.parameterDefinitions()]
 
     sections = [section for section, _ in itertools.groupby(label.rpartition(" › ")[0] for label in labels)]
 

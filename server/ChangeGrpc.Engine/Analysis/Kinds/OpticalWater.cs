@@ -6,6 +6,7 @@ using ChangeGrpc.Engine.Running.Tiles;
 using ChangeGrpc.Imaging.Indices;
 using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Statistics;
+using ChangeGrpc.V1;
 
 namespace ChangeGrpc.Engine.Analysis.Kinds;
 
@@ -60,8 +61,7 @@ internal sealed record OpticalWater(
             Arithmetic.Mix(date[0].Span, date[Infrared - 1].Span, 0.5f, light.Span);
             if (date.Length > Infrared)
             {
-                TensorPrimitives.Min(date[0].Span, date[Infrared - 1].Span, greenness.Span);
-                TensorPrimitives.Max(greenness.Span, 1e-12f, greenness.Span);
+                TensorPrimitives.Max(light.Span, 1e-12f, greenness.Span);
                 TensorPrimitives.Max(date[^1].Span, 1e-12f, date[^1].Span);
                 TensorPrimitives.Divide(date[^1].Span, greenness.Span, greenness.Span);
             }

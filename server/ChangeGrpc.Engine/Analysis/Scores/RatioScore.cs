@@ -20,6 +20,11 @@ internal sealed record RatioScore(RadarLevels Levels, LinearMap[] Maps, double T
     /// </summary>
     private const double NoiseMultiple = 5, MostAsked = 2.5;
 
+    /// <summary>
+    /// Logarithms of the most by which speckle and contrast differ between pictures that were stretched alike.
+    /// </summary>
+    private const double SameSpeckle = 0.05, SameContrast = 0.5;
+
     public string Explanation =>
         "The intensity is the ratio of the two dates' backscatter, on a logarithmic scale and with the speckle "
         + "averaged away. It is in standard deviations of the speckle.";
@@ -38,8 +43,10 @@ internal sealed record RatioScore(RadarLevels Levels, LinearMap[] Maps, double T
             // A picture of decibels has been stretched by some gain; decibels themselves, and logarithms, have not.
             bool isExact = levels.Scales[band].Floor is null == levels.Scales[bands + band].Floor is null
                 && (levels.Scales[band].Floor is not null || new Quantiles(before).Median < 0);
-            double gain = isExact || !rescales ? 1 : ColorChange.Deviation(before) / ColorChange.Deviation(after);
-            gain = double.IsNormal(gain) ? gain : 1;
+            double gain = ColorChange.Deviation(before) / ColorChange.Deviation(after);
+            bool isAlike = Math.Abs(Math.Log(speckle[band] / speckle[bands + band])) < SameSpeckle
+                && Math.Abs(Math.Log(gain)) < SameContrast;
+            gain = isExact || isAlike || !rescales || !double.IsNormal(gain) ? 1 : gain;
             double offset = new Quantiles([.. after.Zip(before, (now, was) => (float)(gain * now - was))]).Median;
             double unit = speckle[band] > 0 ? speckle[band] : 1;
             maps[band] = new LinearMap(0, unit);

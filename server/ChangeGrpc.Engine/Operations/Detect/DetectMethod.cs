@@ -8,6 +8,7 @@ using ChangeGrpc.Engine.Preparing;
 using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Reading.Labels;
 using ChangeGrpc.Engine.Running;
+using ChangeGrpc.Imaging.Structural;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;
 
@@ -176,6 +177,15 @@ internal sealed class DetectMethod(DetectRequest request)
         var pair = survey.Pair;
         if (pair.IsRadar)
         {
+            return Method.Ratio;
+        }
+
+        if (RadarLevels.LooksLikeRadar(pair, run))
+        {
+            run.Warn(
+                "TAKEN_FOR_RADAR",
+                "Both images are as speckled as radar, so they were compared by ratio. If they are not radar, give "
+                + "--method structure.");
             return Method.Ratio;
         }
 

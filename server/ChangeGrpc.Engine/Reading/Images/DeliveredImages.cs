@@ -20,7 +20,7 @@ internal sealed class DeliveredImages(Delivery delivery, ImageOptions options, R
         return rasters.Length > 0 ? rasters : throw new InvalidInputException(
             Reasons.FileUnreadable,
             delivery.Entry is null
-                ? $"{delivery} holds no raster, and no product that is known."
+                ? $"{delivery} is not a raster, and holds no raster and no product that is known."
                 : $"{delivery} is neither a raster nor the metadata of a product that is known.");
     }
 
