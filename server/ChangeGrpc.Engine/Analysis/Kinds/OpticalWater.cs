@@ -6,7 +6,6 @@ using ChangeGrpc.Engine.Running.Tiles;
 using ChangeGrpc.Imaging.Indices;
 using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Statistics;
-using ChangeGrpc.V1;
 
 namespace ChangeGrpc.Engine.Analysis.Kinds;
 
