@@ -1,5 +1,4 @@
 using System.Text;
-using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Reading.Labels;
 using ChangeGrpc.Engine.Reading.Vectors;
 using ChangeGrpc.Gdal;
