@@ -14,6 +14,11 @@ namespace ChangeGrpc.Engine.Analysis.Decisions;
 /// <param name="known">What Youden's rule learns from.</param>
 internal sealed class ThresholdRule(string text, KnownChange? known, Size scene, Run run)
 {
+    /// <summary>
+    /// In standard deviations of the scene. Less than this is rounding, even between two perfect images.
+    /// </summary>
+    public const double Least = 0.1;
+
     public static Stage Choosing { get; } = new("Choosing thresholds", 6);
 
     public double? Number => ParameterText.Number(text);
@@ -34,6 +39,10 @@ internal sealed class ThresholdRule(string text, KnownChange? known, Size scene,
             _ => AutomaticThreshold.Threshold(quantiles),
         };
     }
+
+    /// <param name="automatic">The score's own threshold, if it has one, for when the user named no rule.</param>
+    public Decision Decide(IChangeScore score, double? automatic = null) =>
+        new(score, Number ?? (IsAutomatic ? automatic : null) ?? Math.Max(Least, Pick(score)));
 
     /// <summary>A threshold for a score, by a sample of the scene.</summary>
     public double Pick(IChangeScore score) => PickEach(score).Single();

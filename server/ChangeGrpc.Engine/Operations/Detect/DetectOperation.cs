@@ -33,7 +33,8 @@ internal static class DetectOperation
         var samples = KnownChange.Samples(request.Training, request.ClassField, survey.Pair.Before, run);
         var outlines = Zones.Outlines(request.Zones, request.ZoneField, ground.Grid, run);
 
-        var (decision, training) = method.Fit(survey, samples, reference, run);
+        var fitted = method.Fit(survey, samples, reference, run);
+        var (decision, training) = (fitted.Decision, fitted.Training);
         var types = ChangeTypes.Find(survey, ground, request.NameTypes, request.IndexSettings, run);
 
         run.Begin(Comparing);
@@ -65,8 +66,8 @@ internal static class DetectOperation
             Change = map.Tally.Totals,
             Polygons = polygons.Count,
             Hotspots = hotspots.Totals,
-            Method = method.Method,
-            Evidence = method.Evidence,
+            Method = fitted.Method,
+            Evidence = fitted.Evidence,
             Fusion = decision.Describe(),
             Learning = training?.Summary,
             Prepared = survey.Describe(),
