@@ -39,6 +39,7 @@ internal sealed record PairSurvey(
         run.Begin(Aligning);
         var pair = ImagePair.Open(before, after, bands, preparation, run, findsClouds);
         run.Begin(preparation.Normalize ? Matching : Measuring);
+        pair = preparation is { Normalize: true, Invariant: null } ? SeamLevelling.Apply(pair, run) : pair;
         return Fit(pair, preparation, run);
     }
 
