@@ -52,7 +52,7 @@ def test_dates_that_share_no_detail_are_compared_by_colour_with_a_doubt(tmp_path
     words = save(tmp_path / "c.tif", after.astype("uint16") * 16 + 1000)
     wider = succeed("detect", files[0], words, "--tile-size", 48)
 
-    assert [each.figures["method"] for each in (result, clean)] == ["METHOD_COLOR", "METHOD_STRUCTURE"]
+    assert [each.figures["method"] for each in (result, clean)] == ["METHOD_COLOR", "METHOD_STEADY"]
     assert "unsure which part changed" in result.figures["headline"] and f1(result, marks(EVENT)) > 0.9
     assert (wider["change.tif"] == result["change.tif"]).mean() > 0.999
 

@@ -38,7 +38,7 @@ def test_the_fitted_values_are_those_that_the_pair_was_made_with(detect, furrowe
     result = detect(furrowed, noisy(furrowed, 1) * gains + offsets)
 
     fits = result.figures["prepared"]["bands"]
-    assert result.figures["method"] == "METHOD_STRUCTURE"
+    assert result.figures["method"] == "METHOD_STEADY"
     np.testing.assert_allclose([fit["gain"] for fit in fits], 1 / gains.ravel(), rtol=0.01)
     np.testing.assert_allclose([fit["offset"] for fit in fits], (-offsets / gains).ravel(), atol=1)
     np.testing.assert_allclose([fit["center"] for fit in fits], np.median(furrowed, (1, 2)), rtol=0.01)
@@ -46,11 +46,14 @@ def test_the_fitted_values_are_those_that_the_pair_was_made_with(detect, furrowe
 
 
 @pytest.mark.parametrize("noise", [4, 12])
-def test_the_unchanged_background_has_an_intensity_of_one_however_noisy(detect, furrowed, noise):
+@pytest.mark.parametrize("method, usual", [("structure", 1), ("steady", 0.96)])
+def test_the_unchanged_background_has_an_intensity_near_one_however_noisy(detect, furrowed, noise, method, usual):
     later = noisy(furrowed, noise)
     later[:, 20:40, 20:40] = 250
 
-    assert np.median(detect(furrowed, later)["intensity.tif"]) == pytest.approx(1, abs=0.02)
+    intensity = detect(furrowed, later, options=["--method", method])["intensity.tif"]
+
+    assert np.median(intensity) == pytest.approx(usual, abs=0.02)
 
 
 @pytest.mark.parametrize("restate, undo", [
@@ -171,7 +174,8 @@ def test_a_new_colour_alone_is_change_only_on_request_and_has_its_own_type(succe
 
 
 def test_more_sensitivity_only_adds_change_and_that_is_less_sure(succeed, farmland):
-    low, usual, high = (succeed("detect", *farmland, "--sensitivity", value) for value in (0, 0.5, 1))
+    low, usual, high = (succeed("detect", *farmland, "--method", "structure", "--sensitivity", value)
+                        for value in (0, 0.5, 1))
 
     for less, more in ((low, usual), (usual, high)):
         assert (less["change.tif"] <= more["change.tif"]).all() and less["change.tif"].sum() < more["change.tif"].sum()

@@ -1,81 +1,86 @@
 using System.Numerics.Tensors;
 using ChangeGrpc.Imaging.Planes;
-using ChangeGrpc.Imaging.Radiometry;
 using ChangeGrpc.Imaging.Statistics;
 using ChangeGrpc.Imaging.Structural;
 using ChangeGrpc.Imaging.Thresholds;
+using MathNet.Numerics.LinearAlgebra;
 
 namespace ChangeGrpc.Imaging.Classic;
 
 /// <summary>Change of colour alone, for pairs in which little or no ground can be known to be unchanged.</summary>
 /// <remarks>
 /// <code>
-/// d = after / its deviation - before / its deviation, less the median, for each smoothed band
+/// x, y = the earlier and the later smoothed bands, each over its deviation
+/// d    = y - x - PredictedShare × (the regression of y - x on x)
 /// </code>
 /// Otsu's threshold on the length of d gives a first guess of the unchanged ground. The intensity is the length of d
-/// once it is centred and whitened on that ground. Deviations are of the whole scene, so no narrow choice of pixels
-/// can give a wild gain.
+/// once it is centred and whitened on that ground. Deviations and regression are of the whole scene, so no narrow
+/// choice of pixels can give a wild gain.
 /// </remarks>
-/// <param name="Before">For each band.</param>
-public sealed record ColorChange(LinearMap[] Before, LinearMap[] After, UnchangedDifferences Unchanged)
+/// <param name="Weights">For each band of d: a weight for every earlier band, and one for every later band.</param>
+public sealed record ColorChange(double[][] Weights, UnchangedDifferences Unchanged)
 {
-    /// <summary>The octaves of the smoothing, which is as wide as ordinary misregistration.</summary>
-    public const int Octaves = 2;
-
-    public const int Halo = (1 << Octaves) - 1;
-
     /// <summary>The share at either end that is held in, so that a few saturated pixels set no deviation.</summary>
     private const double Tail = 0.002;
 
     /// <summary>A deviation that the wildest values do not sway.</summary>
-    public static double Deviation(float[] band)
+    public static double Deviation(float[] band) => Covariance.Deviation(Held(band));
+
+    /// <param name="both">A sample of the smoothed bands: the earlier ones, and then the later ones.</param>
+    /// <param name="rescales">Whether the later date is to be scaled and centred, or is comparable as it is.</param>
+    public static ColorChange Fit(float[][] both, bool rescales, ColorTuning tuning)
+    {
+        double[][] weights = FitWeights(both, rescales, tuning).ToRowArrays();
+        using var sample = new BandStack(both.Select(band => Plane.Of<float>(band)));
+        using var planes = Combine(weights, sample);
+        float[][] differences = [.. planes.Select(plane => plane.Span.ToArray())];
+
+        double[] middles = [.. differences.Select(band => rescales ? new Quantiles(band).Median : 0.0)];
+        using var lengths = UnchangedDifferences.Around(middles).Length(planes);
+        var quantiles = new Quantiles(lengths.Span);
+        double limit = Math.Max(Otsu.Threshold(quantiles), quantiles[0.25]);
+        var unchanged = UnchangedDifferences.Within(limit, lengths.Span, differences, tuning.WhiteningRidge);
+
+        // The ridge shortens every length, which would take them out of the unit of the least change.
+        double restored = Math.Sqrt(1 + tuning.WhiteningRidge);
+        double[][] whitening = [.. unchanged.Whitening.Select(row => Array.ConvertAll(row, each => each * restored))];
+        return new ColorChange(weights, new(rescales ? unchanged.Mean : middles, whitening));
+    }
+
+    /// <summary>The planes of d, whose length is <see cref="Unchanged"/>'s to measure.</summary>
+    public BandStack Differences(BandStack both) => Combine(Weights, both);
+
+    private static Matrix<double> FitWeights(float[][] both, bool rescales, ColorTuning tuning)
+    {
+        int bands = both.Length / 2;
+        var covariance = Covariance.Of([.. both.Select(Held)]).Covariance;
+        double Scale(int band) => Math.Sqrt(covariance[band, band]) is > 1e-9 and var spread ? 1 / spread : 1;
+        var standard =
+            Matrix<double>.Build.DenseDiagonal(2 * bands, 2 * bands, band => Scale(rescales ? band : band % bands));
+        var correlation = standard * covariance * standard;
+        var earlier = correlation.SubMatrix(0, bands, 0, bands);
+        var across = correlation.SubMatrix(bands, bands, 0, bands);
+        var identity = Matrix<double>.Build.DenseIdentity(bands);
+        var regression = (across - earlier) * (earlier + tuning.PredictionRidge * identity).Inverse();
+        return (-identity - (rescales ? tuning.PredictedShare : 0) * regression).Append(identity) * standard;
+    }
+
+    private static BandStack Combine(double[][] weights, BandStack both) => new(weights.Select(row =>
+    {
+        var sum = new Plane<float>(both.Window, 0);
+        foreach (var (band, weight) in both.Zip(row).Where(term => term.Second != 0))
+        {
+            Arithmetic.AddScaled(sum.Span, band.Span, (float)weight, sum.Span);
+        }
+
+        return sum;
+    }));
+
+    private static float[] Held(float[] band)
     {
         var quantiles = new Quantiles(band);
         float[] held = new float[band.Length];
         TensorPrimitives.Clamp(band, quantiles[Tail], quantiles[1 - Tail], held);
-        return Covariance.Deviation(held);
+        return held;
     }
-
-    /// <param name="before">A sample of each smoothed band.</param>
-    /// <param name="rescales">Whether the later date is to be scaled and centred, or is comparable as it is.</param>
-    public static ColorChange Fit(float[][] before, float[][] after, bool rescales)
-    {
-        static LinearMap Standard(float[] band) => new(0, Deviation(band) is > 1e-9 and var spread ? spread : 1);
-        LinearMap[] earlier = [.. before.Select(Standard)];
-        LinearMap[] later = rescales ? [.. after.Select(Standard)] : earlier;
-        float[][] differences = [.. before.Select((band, at) => Difference(band, earlier[at], after[at], later[at]))];
-        float[] lengths = new float[before[0].Length];
-        foreach (float[] band in differences)
-        {
-            float middle = rescales ? new Quantiles(band).Median : 0;
-            Arithmetic.AddSquares(lengths, Array.ConvertAll(band, value => value - middle));
-        }
-
-        Arithmetic.Root(lengths);
-        var quantiles = new Quantiles(lengths);
-        double limit = Math.Max(Otsu.Threshold(quantiles), quantiles[0.25]);
-        var (mean, covariance) = Covariance.Of(differences, Array.ConvertAll(lengths, each => each <= limit ? 1f : 0));
-        double variance = Math.Max(covariance.Trace() / before.Length, 1e-8);
-        double ridge = EvidenceTuning.Default.WhiteningRidge;
-        var whitening = Covariance.Whitening(covariance, ridge * variance) * Math.Sqrt((1 + ridge) * variance);
-        return new ColorChange(earlier, later, new([.. rescales ? mean : mean * 0], whitening.ToRowArrays()));
-    }
-
-    /// <summary>The intensity, in deviations of the scene, from smoothed bands or a sample of them.</summary>
-    public Plane<float> Measure(IReadOnlyList<Plane<float>> before, IReadOnlyList<Plane<float>> after)
-    {
-        using var differences = new BandStack(before.Select((band, at) =>
-        {
-            var difference = after[at].Crop(band.Window);
-            using var earlier = band.Crop(band.Window);
-            Before[at].Apply(earlier.Span);
-            After[at].Apply(difference.Span);
-            Arithmetic.Subtract(difference.Span, earlier.Span, difference.Span);
-            return difference;
-        }));
-        return Unchanged.Length(differences);
-    }
-
-    private static float[] Difference(float[] before, LinearMap earlier, float[] after, LinearMap later) =>
-        [.. before.Zip(after, (first, second) => (float)(later.Apply(second) - earlier.Apply(first)))];
 }

@@ -61,6 +61,9 @@ public sealed record ChangeScale(float UsualScore, float UsualMagnitude, double 
     /// <summary>Fits a sample of the planes of <see cref="Evidence.Stack"/>.</summary>
     public static ChangeScale Fit(float[][] evidence) => Fit(evidence, ScaleTuning.Default);
 
+    /// <summary>The same for the steady method.</summary>
+    public static ChangeScale Fit(float[][] evidence, SteadyTuning tuning) => Fit(evidence, tuning.Scale);
+
     /// <summary>Turns the score into the intensity, and the magnitude into a multiple of the background's.</summary>
     public void Apply(Evidence evidence)
     {

@@ -57,6 +57,8 @@ public sealed record StructuralChange(
 
     public static StructuralChange Fit(float[][] survey) => Fit(survey, EvidenceTuning.Default);
 
+    public static StructuralChange Fit(float[][] survey, SteadyTuning tuning) => Fit(survey, tuning.Evidence);
+
     public Evidence Measure(BandStack before, BandStack after, Rectangle window)
     {
         var wide = Rectangle.Inflate(window, EdgeAwareSmoothing.Reach, EdgeAwareSmoothing.Reach);

@@ -25,21 +25,31 @@ public sealed record UnchangedDifferences(double[] Mean, double[][] Whitening)
     internal static UnchangedDifferences Fit(float[][] differences, EvidenceTuning tuning)
     {
         using var sample = new BandStack(differences.Select(band => Plane.Of<float>(band)));
-        var fitted = new UnchangedDifferences(
-            new double[sample.Count], Matrix<double>.Build.DenseIdentity(sample.Count).ToRowArrays());
+        var fitted = Around(new double[sample.Count]);
         for (int round = 0; round < Rounds; round++)
         {
             using var lengths = fitted.Length(sample);
             var quantiles = new Quantiles(lengths.Span);
             float limit = Math.Min(quantiles[tuning.UnchangedShare], tuning.UnchangedLimit * quantiles[0.25]);
-            float[] kept = Array.ConvertAll(lengths.Span.ToArray(), length => length <= limit ? 1f : 0f);
-            var (mean, covariance) = Covariance.Of(differences, kept);
-            double variance = Math.Max(covariance.Trace() / sample.Count, 1e-8);
-            var whitening = Covariance.Whitening(covariance, tuning.WhiteningRidge * variance) * Math.Sqrt(variance);
-            fitted = new UnchangedDifferences([.. mean], whitening.ToRowArrays());
+            fitted = Within(limit, lengths.Span, differences, tuning.WhiteningRidge);
         }
 
         return fitted;
+    }
+
+    /// <summary>Plain distances from a point.</summary>
+    internal static UnchangedDifferences Around(double[] middle) =>
+        new(middle, Matrix<double>.Build.DenseIdentity(middle.Length).ToRowArrays());
+
+    /// <summary>Fits the pixels of a sample whose lengths are within a limit.</summary>
+    internal static UnchangedDifferences Within(
+        double limit, ReadOnlySpan<float> lengths, float[][] differences, double ridge)
+    {
+        float[] kept = Array.ConvertAll(lengths.ToArray(), length => length <= limit ? 1f : 0f);
+        var (mean, covariance) = Covariance.Of(differences, kept);
+        double variance = Math.Max(covariance.Trace() / differences.Length, 1e-8);
+        var whitening = Covariance.Whitening(covariance, ridge * variance) * Math.Sqrt(variance);
+        return new UnchangedDifferences([.. mean], whitening.ToRowArrays());
     }
 
     /// <summary>The root mean square of each pixel's whitened differences.</summary>

@@ -11,50 +11,58 @@ using ChangeGrpc.Imaging.Thresholds;
 namespace ChangeGrpc.Engine.Analysis.Scores;
 
 /// <summary>The intensity of the colour method.</summary>
-internal sealed record ColorScore(PairSurvey Survey, ColorChange Change, double Threshold) : IChangeScore
+/// <param name="Octaves">Of the smoothing of the bands.</param>
+/// <param name="Contrast">The change in the differences that makes an edge between regions.</param>
+internal sealed record ColorScore(PairSurvey Survey, ColorChange Change, int Octaves, float Contrast, double Threshold)
+    : IChangeScore
 {
-    /// <summary>In deviations of the scene. A smaller change is too faint to see, and never counts.</summary>
-    private const double LeastChange = 0.2;
-
-    /// <summary>Otsu's rule splits even pure noise, which seldom reaches this multiple of its median.</summary>
-    private const double NoiseMultiple = 2;
-
     public string Explanation =>
-        "The intensity is the change of colour over a few pixels, in standard deviations of the scene.";
+        "The intensity is the change of colour, evened out within regions, in standard deviations of the scene.";
 
     /// <param name="rescales">Whether the dates' brightness is ours to match.</param>
-    public static ColorScore Fit(PairSurvey survey, bool rescales, Run run)
+    public static ColorScore Fit(PairSurvey survey, bool rescales, ColorTuning tuning, Run run)
     {
-        int bands = survey.BandCount;
-        float[][] sample = SceneSample.Collect(new Smoothed(survey, WithNoise: true), survey.Pair.Grid.Size, run);
-        var change = ColorChange.Fit(sample[..bands], sample[bands..(2 * bands)], rescales);
-        Quantiles Lengths(ColorChange measure, int first)
+        var (scene, planes) = (survey.Pair.Grid.Size, 2 * survey.BandCount);
+        float[][] sample = SceneSample.Collect(new Smoothed(survey, tuning.Octaves, WithNoise: true), scene, run);
+        var change = ColorChange.Fit(sample[..planes], rescales, tuning);
+        Quantiles Lengths(ColorChange measure, float[][] both)
         {
-            using var planes = new BandStack(sample.Skip(first).Take(2 * bands).Select(band => Plane.Of<float>(band)));
-            using var lengths = measure.Measure([.. planes.Take(bands)], [.. planes.Skip(bands)]);
+            using var bands = new BandStack(both.Select(band => Plane.Of<float>(band)));
+            using var differences = measure.Differences(bands);
+            using var lengths = measure.Unchanged.Length(differences);
             return new Quantiles(lengths.Span);
         }
 
-        var uncentred = change with { Unchanged = change.Unchanged with { Mean = new double[bands] } };
-        double noise = NoiseMultiple * Lengths(uncentred, 2 * bands).Median;
-        return new ColorScore(
-            survey, change, Math.Max(Otsu.Threshold(Lengths(change, 0)), Math.Max(noise, LeastChange)));
+        var uncentred = change with { Unchanged = change.Unchanged with { Mean = new double[survey.BandCount] } };
+        double noise = Lengths(uncentred, sample[planes..]).Median;
+        double least = Math.Max(tuning.NoiseMultiple * noise, tuning.LeastChange);
+        double first = Math.Max(Otsu.Threshold(Lengths(change, sample[..planes])), least);
+        var score = new ColorScore(survey, change, tuning.Octaves, (float)(tuning.EdgeMultiple * first), first);
+
+        // On the intensity itself, Otsu's rule may split off a few stark roofs and call all other change the same.
+        float[] roots = SceneSample.OfPlane(score, scene, run);
+        Arithmetic.Root(roots);
+        return score with { Threshold = Math.Max(Math.Pow(Otsu.Threshold(new Quantiles(roots)), 2), least) };
     }
 
     public ScoredTile Score(Rectangle window, TileContext context)
     {
-        using var bands = new Smoothed(Survey, WithNoise: false).Run(window, context);
-        return new ScoredTile(Change.Measure([.. bands.Take(Survey.BandCount)], [.. bands.Skip(Survey.BandCount)]));
+        var wide = Rectangle.Inflate(window, EdgeAwareSmoothing.Reach, EdgeAwareSmoothing.Reach);
+        using var bands = new Smoothed(Survey, Octaves, WithNoise: false).Run(wide, context);
+        using var differences = Change.Differences(bands);
+        using var lengths = Change.Unchanged.Length(differences);
+        return new ScoredTile(EdgeAwareSmoothing.Apply([lengths], differences, Contrast, window)[0]);
     }
 
     /// <summary>
     /// The smoothed bands of both dates and then, if asked for, what the finest smoothing takes away.
     /// </summary>
-    private sealed record Smoothed(PairSurvey Survey, bool WithNoise) : ITileTask<BandStack>
+    private sealed record Smoothed(PairSurvey Survey, int Octaves, bool WithNoise) : ITileTask<BandStack>
     {
         public BandStack Run(Rectangle window, TileContext context)
         {
-            using var bands = Survey.Run(Rectangle.Inflate(window, ColorChange.Halo, ColorChange.Halo), context);
+            int halo = (1 << Octaves) - 1;
+            using var bands = Survey.Run(Rectangle.Inflate(window, halo, halo), context);
             Plane<float> Noise(Plane<float> band)
             {
                 var noise = Smoothing.Tent(band, 1, window);
@@ -64,7 +72,7 @@ internal sealed record ColorScore(PairSurvey Survey, ColorChange Change, double 
             }
 
             return new BandStack(
-                bands.Select(band => Smoothing.Tent(band, ColorChange.Octaves, window))
+                bands.Select(band => Smoothing.Tent(band, Octaves, window))
                     .Concat(WithNoise ? bands.Select(Noise) : []));
         }
     }

@@ -12,30 +12,28 @@ namespace ChangeGrpc.Engine.Analysis.Scores;
 /// <param name="Scales">In the same order.</param>
 internal sealed record RadarLevels(ImagePair Pair, Backscatter[] Scales) : ITileTask<BandStack>
 {
-    /// <summary>
-    /// The median share by which a pixel differs from its surroundings, from which that is speckle. Radar of a few
-    /// looks has 0.12 to 0.3, and photographs mostly 0.01 to 0.08.
-    /// </summary>
-    private const double LeastSpeckle = 0.11;
-
     /// <summary>Whether the speckle that was taken from each band follows them all.</summary>
     public bool WithSpeckle { get; init; }
 
-    /// <summary>Whether both dates are one band with no name, and as grainy as only radar is.</summary>
-    public static bool LooksLikeRadar(ImagePair pair, Run run)
+    /// <summary>
+    /// The median share by which a pixel differs from its surroundings, at the date where that is less. It is zero
+    /// unless both dates are one band with no name.
+    /// </summary>
+    public static double Graininess(ImagePair pair, Run run)
     {
         if (pair is not { Before.Bands: [{ Role: null }], After.Bands: [{ Role: null }] })
         {
-            return false;
+            return 0;
         }
 
         // Values that run through zero, as heights and indices do, have no such share.
-        static bool IsSpeckled(float[] means, float[] speckle) => means.Min() >= 0
+        static double Share(float[] means, float[] speckle) => means.Min() >= 0
             && means.Zip(speckle, (mean, off) => Math.Abs(off) / mean).Where(float.IsFinite)
                 .ToArray() is [_, ..] shares
-            && new Quantiles(shares).Median > LeastSpeckle;
+            ? new Quantiles(shares).Median
+            : 0;
         float[][] sample = SceneSample.Collect(new Surveying(pair), pair.Grid.Size, run);
-        return IsSpeckled(sample[0], sample[1]) && IsSpeckled(sample[2], sample[3]);
+        return Math.Min(Share(sample[0], sample[1]), Share(sample[2], sample[3]));
     }
 
     public static RadarLevels Fit(ImagePair pair, Run run)

@@ -14,23 +14,12 @@ namespace ChangeGrpc.Engine.Analysis.Scores;
 /// <param name="Maps">For each level: what makes the dates comparable, in deviations of the earlier's speckle.</param>
 internal sealed record RatioScore(RadarLevels Levels, LinearMap[] Maps, double Threshold) : IChangeScore
 {
-    /// <summary>
-    /// Otsu's rule splits even pure speckle, which seldom reaches this multiple of its median. In a scene that changed
-    /// all over, that median is no measure of speckle, so no more than a few of the speckle's deviations are asked.
-    /// </summary>
-    private const double NoiseMultiple = 5, MostAsked = 2.5;
-
-    /// <summary>
-    /// Logarithms of the most by which speckle and contrast differ between pictures that were stretched alike.
-    /// </summary>
-    private const double SameSpeckle = 0.05, SameContrast = 0.5;
-
     public string Explanation =>
         "The intensity is the ratio of the two dates' backscatter, on a logarithmic scale and with the speckle "
         + "averaged away. It is in standard deviations of the speckle.";
 
     /// <param name="rescales">Whether the dates' levels are ours to match.</param>
-    public static RatioScore Fit(ImagePair pair, bool rescales, Run run)
+    public static RatioScore Fit(ImagePair pair, bool rescales, RatioTuning tuning, Run run)
     {
         var levels = RadarLevels.Fit(pair, run);
         var (sample, speckle) = levels.Sample(run);
@@ -43,21 +32,18 @@ internal sealed record RatioScore(RadarLevels Levels, LinearMap[] Maps, double T
             // A picture of decibels has been stretched by some gain; decibels themselves, and logarithms, have not.
             bool isExact = levels.Scales[band].Floor is null == levels.Scales[bands + band].Floor is null
                 && (levels.Scales[band].Floor is not null || new Quantiles(before).Median < 0);
-            double gain = ColorChange.Deviation(before) / ColorChange.Deviation(after);
-            bool isAlike = Math.Abs(Math.Log(speckle[band] / speckle[bands + band])) < SameSpeckle
-                && Math.Abs(Math.Log(gain)) < SameContrast;
-            gain = isExact || isAlike || !rescales || !double.IsNormal(gain) ? 1 : gain;
-            double offset = new Quantiles([.. after.Zip(before, (now, was) => (float)(gain * now - was))]).Median;
+            var (earlier, later) = isExact || !rescales ? (1, 1) : Gains(before, after, tuning.PredictedShare);
+            float[] ratios = [.. after.Zip(before, (now, was) => (float)(later * now - earlier * was))];
             double unit = speckle[band] > 0 ? speckle[band] : 1;
-            maps[band] = new LinearMap(0, unit);
-            maps[bands + band] = new LinearMap(rescales ? offset / gain : 0, unit / gain);
+            maps[band] = new LinearMap(0, unit / earlier);
+            maps[bands + band] = new LinearMap(rescales ? new Quantiles(ratios).Median / later : 0, unit / later);
         }
 
         var score = new RatioScore(levels, maps, 0);
         using var planes = new BandStack(sample.Select(band => Plane.Of<float>(band)));
         using var lengths = score.Length(planes);
         var found = new Quantiles(lengths.Span);
-        double least = Math.Clamp(NoiseMultiple * found.Median, MostAsked / 5, MostAsked);
+        double least = Math.Clamp(tuning.NoiseMultiple * found.Median, tuning.MostAsked / 5, tuning.MostAsked);
         return score with { Threshold = Math.Max(Otsu.Threshold(found), least) };
     }
 
@@ -65,6 +51,17 @@ internal sealed record RatioScore(RadarLevels Levels, LinearMap[] Maps, double T
     {
         using var levels = Levels.Run(window, context);
         return new ScoredTile(Length(levels));
+    }
+
+    /// <summary>
+    /// The later level is given the earlier's contrast, and the earlier counts less the worse it predicts the later.
+    /// </summary>
+    private static (double Earlier, double Later) Gains(float[] before, float[] after, double predictedShare)
+    {
+        double gain = ColorChange.Deviation(before) / ColorChange.Deviation(after);
+        var moments = Covariance.Of([before, after]).Covariance;
+        double correlation = moments[0, 1] / Math.Sqrt(moments[0, 0] * moments[1, 1]);
+        return double.IsNormal(gain) ? (1 - predictedShare * (1 - Math.Max(correlation, 1e-3)), gain) : (1, 1);
     }
 
     private Plane<float> Length(BandStack levels)

@@ -9,7 +9,7 @@ using ChangeGrpc.Imaging.Structural;
 
 namespace ChangeGrpc.Engine.Analysis.Scores;
 
-/// <summary>The intensity of the structure method.</summary>
+/// <summary>The intensity of the structure method, or of its steady variant.</summary>
 internal sealed record StructureScore(PairSurvey Survey, StructuralChange Change, ChangeScale Scale) : IChangeScore
 {
     /// <summary>The multiple of the background's spectral change from which a surface has changed.</summary>
@@ -18,18 +18,25 @@ internal sealed record StructureScore(PairSurvey Survey, StructuralChange Change
     /// <summary>Whether a new colour alone is change too. The strict intensity is then without it.</summary>
     public bool CountsSurface { get; init; }
 
+    /// <summary>Null if slivers along edges count in full.</summary>
+    public MovedEdges? Edges { get; init; }
+
     public string Explanation =>
         "The intensity is high where the colour changed unusually and the fine structure changed with it. "
-        + "The unchanged background has 1.";
+        + "The unchanged background has about 1.";
 
     public double Background => 1;
 
-    public static StructureScore Fit(PairSurvey survey, Run run)
+    public static StructureScore Fit(PairSurvey survey, Run run) =>
+        Fit(survey, StructuralChange.Fit, ChangeScale.Fit, run);
+
+    public static StructureScore FitSteady(PairSurvey survey, SteadyTuning tuning, Run run)
     {
-        var scene = survey.Pair.Grid.Size;
-        var change = StructuralChange.Fit(SceneSample.Collect(new Surveying(survey), scene, run));
-        var scale = ChangeScale.Fit(SceneSample.Collect(new Measuring(survey, change), scene, run));
-        return new StructureScore(survey, change, scale);
+        var score = Fit(
+            survey, sample => StructuralChange.Fit(sample, tuning), sample => ChangeScale.Fit(sample, tuning), run);
+        return new GroundArea(survey.Pair.Grid, steps: 2).PixelMetres >= tuning.CoarsePixel
+            ? score
+            : score with { Edges = new MovedEdges(tuning.EdgeReach, score.Scale.BackgroundMagnitude) };
     }
 
     /// <summary>The scaled evidence of a window, from dates that cover the method's halo.</summary>
@@ -42,19 +49,39 @@ internal sealed record StructureScore(PairSurvey Survey, StructuralChange Change
 
     public ScoredTile Score(Rectangle window, TileContext context)
     {
-        using var dates = Survey.Read(window, StructuralChange.Halo, context);
-        var (intensity, magnitude, decorrelation, spectral) = Measure(dates, window);
-        decorrelation.Dispose();
-        spectral.Dispose();
-        if (!CountsSurface)
+        var wide = Rectangle.Inflate(window, Edges?.Halo ?? 0, Edges?.Halo ?? 0);
+        using var dates = Survey.Read(wide, StructuralChange.Halo, context);
+        var evidence = Measure(dates, wide);
+        using var planes = evidence.Stack();
+        Plane<float> Finished(Plane<float> intensity)
         {
-            magnitude.Dispose();
-            return new ScoredTile(intensity);
+            if (Edges is null)
+            {
+                return intensity.Crop(window);
+            }
+
+            using Plane<float> earlier = dates.Before.Mean(wide), later = dates.After.Mean(wide);
+            return Edges.Discount(intensity, earlier, later, window);
         }
 
-        Arithmetic.Divide(magnitude.Span, (float)(SurfaceChange / Scale.Threshold));
-        TensorPrimitives.Max(magnitude.Span, intensity.Span, magnitude.Span);
-        return new ScoredTile(magnitude, StrictIntensity: intensity);
+        if (!CountsSurface)
+        {
+            return new ScoredTile(Finished(evidence.Score));
+        }
+
+        var either = evidence.Magnitude;
+        Arithmetic.Divide(either.Span, (float)(SurfaceChange / Scale.Threshold));
+        TensorPrimitives.Max(either.Span, evidence.Score.Span, either.Span);
+        return new ScoredTile(Finished(either), StrictIntensity: Finished(evidence.Score));
+    }
+
+    private static StructureScore Fit(
+        PairSurvey survey, Func<float[][], StructuralChange> fitChange, Func<float[][], ChangeScale> fitScale, Run run)
+    {
+        var scene = survey.Pair.Grid.Size;
+        var change = fitChange(SceneSample.Collect(new Surveying(survey), scene, run));
+        var scale = fitScale(SceneSample.Collect(new Measuring(survey, change), scene, run));
+        return new StructureScore(survey, change, scale);
     }
 
     private sealed record Surveying(PairSurvey Survey) : ITileTask<BandStack>

@@ -3,6 +3,8 @@ using ChangeGrpc.Engine.Analysis.Scores;
 using ChangeGrpc.Engine.Analysis.Textures;
 using ChangeGrpc.Engine.Preparing;
 using ChangeGrpc.Engine.Running;
+using ChangeGrpc.Imaging.Classic;
+using ChangeGrpc.Imaging.Structural;
 using ChangeGrpc.V1;
 
 namespace ChangeGrpc.Engine.Operations.Detect;
@@ -13,7 +15,8 @@ internal sealed class UntrainedMethod(DetectRequest request, PairSurvey survey, 
     public FittedMethod Fit(Method method) => method switch
     {
         Method.Auto => Choose(),
-        Method.Structure => Structure(StructureScore.Fit(survey, run)),
+        Method.Structure => Structure(StructureScore.Fit(survey, run), method),
+        Method.Steady => Structure(StructureScore.FitSteady(survey, SteadyTuning.Default, run), method),
         Method.Color => Color(),
         Method.Ratio => Ratio(),
         Method.Fuzzy => Fuzzy(),
@@ -22,35 +25,23 @@ internal sealed class UntrainedMethod(DetectRequest request, PairSurvey survey, 
 
     private FittedMethod Choose()
     {
-        var pair = survey.Pair;
-        if (pair.IsRadar)
-        {
-            return Ratio();
-        }
-
-        if (RadarLevels.LooksLikeRadar(pair, run))
+        var (pair, choice) = (survey.Pair, new MethodChoice(survey, run));
+        var method = choice.Choose(ChoiceTuning.Default);
+        if (method == Method.Ratio && !pair.IsRadar)
         {
             run.Warn(
                 "TAKEN_FOR_RADAR",
                 "Both images are as speckled as radar, so they were compared by ratio. If they are not radar, give "
-                + "--method structure.");
-            return Ratio();
+                + "--method steady.");
         }
-
-        if (pair.Before.IsRadar || pair.After.IsRadar)
+        else if (pair.Before.IsRadar != pair.After.IsRadar)
         {
             run.Warn(
                 "RADAR_AGAINST_OPTICAL",
                 "One image is radar and the other is not. They see different things, so this comparison is weak.");
         }
 
-        var check = StructureCheck.Of(survey, run);
-        if (check.Holds && StructureScore.Fit(survey, run) is { Change.IsMostlyUnlike: false } score)
-        {
-            return Structure(score);
-        }
-
-        if (check.Holds || !check.SharesStructure)
+        if (method == Method.Color && choice.IsMostlyUnlike(ChoiceTuning.Default))
         {
             run.Doubt(
                 "MOSTLY_UNLIKE",
@@ -58,10 +49,10 @@ internal sealed class UntrainedMethod(DetectRequest request, PairSurvey survey, 
                 "The ground whose colour changed most was mapped.");
         }
 
-        return Color();
+        return Fit(method);
     }
 
-    private FittedMethod Structure(StructureScore score)
+    private FittedMethod Structure(StructureScore score, Method method)
     {
         if (rule.IsAutomatic && score.Change.IsMostlyUnlike)
         {
@@ -72,18 +63,19 @@ internal sealed class UntrainedMethod(DetectRequest request, PairSurvey survey, 
         }
 
         var decision = rule.Decide(score, score.Scale.Threshold);
-        return new(decision with { Score = score with { CountsSurface = request.Surface } }, Method.Structure);
+        return new(decision with { Score = score with { CountsSurface = request.Surface } }, method);
     }
 
     private FittedMethod Color()
     {
-        var score = ColorScore.Fit(survey, rescales: request.Preparation is { Normalize: true, Invariant: null }, run);
+        bool rescales = request.Preparation is { Normalize: true, Invariant: null };
+        var score = ColorScore.Fit(survey, rescales, ColorTuning.Default, run);
         return new(rule.Decide(score, score.Threshold), Method.Color);
     }
 
     private FittedMethod Ratio()
     {
-        var score = RatioScore.Fit(survey.Pair, request.Preparation.Normalize, run);
+        var score = RatioScore.Fit(survey.Pair, request.Preparation.Normalize, RatioTuning.Default, run);
         return new(rule.Decide(score, score.Threshold), Method.Ratio);
     }
 
