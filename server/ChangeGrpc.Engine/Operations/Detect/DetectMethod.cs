@@ -26,9 +26,9 @@ internal sealed class DetectMethod(DetectRequest request)
         { Training: not null } or { Model: not null } or { Find: not ChangeKind.Unspecified } => Method.Unspecified,
         { Method: Method.Auto, Textures.Count: > 0 } => Method.Fuzzy,
 
-        // A threshold that is given, and surface, are in the terms of the structure method.
+        // A threshold that is given, and surface, are in the terms of the steady method.
         { Method: Method.Auto } when request.Surface || ParameterText.Number(request.Threshold) is not null =>
-            Method.Structure,
+            Method.Steady,
         _ => request.Method,
     };
 
@@ -98,8 +98,8 @@ internal sealed class DetectMethod(DetectRequest request)
                 ("method", "is for runs without training or a model"),
             not (Method.Unspecified or Method.Fuzzy) when request.Textures.Count > 0 =>
                 ("textures", "are for the fuzzy method or a forest, not for another method"),
-            not Method.Structure when request.Surface =>
-                ("surface", "is for the structure method, not for another method, textures or a forest"),
+            not (Method.Structure or Method.Steady) when request.Surface =>
+                ("surface", "is for the steady and structure methods, not for another, textures or a forest"),
             _ when rule.Number is not null && request.Sensitivity != 0.5 =>
                 ("sensitivity", "moves a threshold that a rule picked, not one given as a number"),
             _ => ("", ""),
