@@ -12,8 +12,8 @@ SHAPE = (128, 160)
 STARK, FAINT = np.s_[20:80, 30:60], np.s_[50:100, 100:140]
 
 
-def refit(folder):
-    return subprocess.run(["dotnet", ROOT / "artifacts/bin/Refit/release/Refit.dll", folder],
+def refit(folder, *options):
+    return subprocess.run(["dotnet", ROOT / "artifacts/bin/Refit/release/Refit.dll", folder, *options],
                           capture_output=True, text=True, timeout=300)
 
 
@@ -56,7 +56,8 @@ def test_the_present_score_is_that_of_the_products_own_maps(succeed, study):
     groups, tables = study
 
     def untrained(folder, reference):
-        return succeed("detect", folder / "before.tif", folder / "after.tif")["change.tif"], reference
+        result = succeed("detect", folder / "before.tif", folder / "after.tif", "--method", "structure")
+        return result["change.tif"], reference
 
     expected = np.mean([pooled_f1(untrained(*pair) for pair in group) for group in groups])
 
@@ -99,6 +100,20 @@ def test_a_refit_gains_on_its_own_pairs_and_less_on_a_group_that_was_left_out(st
         assert present / 2 <= refitted <= present * 2 and f1 >= max(at_present, left_out)
         assert refitted != present or f1 == at_present
     assert any(left_out < f1 > at_present for _, _, f1, left_out in rows.values())
+
+
+def test_the_defaults_constants_suit_a_group_worse_when_a_group_that_disagrees_chose_them(succeed, study):
+    groups, _ = study
+
+    done = refit(groups[1][0][0].parent, "--default")
+
+    assert done.returncode == 0, done.stderr
+    rows = [[*map(float, row.split()[1:])] for row in done.stdout.split("\n\n")[0].splitlines()[1:]]
+    *of_groups, (_, refitted, left_out) = rows
+    expected = [pooled_f1((succeed("detect", folder / "before.tif", folder / "after.tif")["change.tif"], reference)
+                          for folder, reference in group) for group in groups]
+    assert [present for present, _, _ in of_groups] == pytest.approx(expected, abs=6e-4)
+    assert 0.5 < left_out < refitted
 
 
 def test_one_group_is_too_few(tmp_path):

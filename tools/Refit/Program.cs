@@ -3,10 +3,11 @@ using ChangeGrpc.Imaging.Structural;
 using ChangeGrpc.Protocol;
 using Refit;
 
-if (args is not [var root] || !Directory.Exists(root))
+bool ofDefault = args is [_, "--default"];
+if (args is not [var root, ..] || args.Length != (ofDefault ? 2 : 1) || !Directory.Exists(root))
 {
     Console.Error.WriteLine(
-        "usage: scripts/refit FOLDER\n"
+        "usage: scripts/refit FOLDER [--default]\n"
         + "Each pair is a folder under it with before.tif, after.tif and reference.tif (0 same, 1 changed, 255 "
         + "unlabelled). Pairs under one folder of FOLDER are a group.");
     return 2;
@@ -20,12 +21,19 @@ if (pairs.DistinctBy(pair => pair.Group).Count() < 2)
 }
 
 var (evidence, scale, forest) = (new Sweep<EvidenceTuning>(), new Sweep<ScaleTuning>(), new Sweep<ForestTuning>());
+var study = new DefaultStudy();
 foreach (var (index, (group, folder)) in pairs.Index())
 {
     Console.Error.WriteLine($"{index + 1} of {pairs.Count}: {folder}");
     try
     {
         using var pair = new LabelledPair(group, folder);
+        if (ofDefault)
+        {
+            study.Add(pair);
+            continue;
+        }
+
         StructureTrials.Score(pair, evidence, scale);
         ForestTrials.Score(pair, forest, skipped => Console.Error.WriteLine($"  {skipped}"));
     }
@@ -34,6 +42,12 @@ foreach (var (index, (group, folder)) in pairs.Index())
         Console.Error.WriteLine($"refit: {folder}: {refusal.Message}");
         return 2;
     }
+}
+
+if (ofDefault)
+{
+    study.Print(Console.Out);
+    return 0;
 }
 
 evidence.Print(Console.Out);

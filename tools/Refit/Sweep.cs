@@ -1,4 +1,3 @@
-using System.ComponentModel.DataAnnotations;
 using System.Reflection;
 
 namespace Refit;
@@ -23,15 +22,12 @@ internal sealed class Sweep<TTuning>
     public Sweep() => candidates =
     [
         new Candidate(null, present),
-        .. from constant in Constants
+        .. from constant in Constants.Of<TTuning>()
            from factor in Factors
-           let value = Convert.ChangeType(ValueOf(constant, present) * factor, constant.PropertyType)
-           where constant.GetCustomAttribute<RangeAttribute>()?.IsValid(value) ?? true
+           let value = Constants.Scaled(constant, present, factor)
+           where value is not null
            select new Candidate(constant, With(constant, value)),
     ];
-
-    private static PropertyInfo[] Constants { get; } =
-        typeof(TTuning).GetProperties(BindingFlags.Public | BindingFlags.Instance);
 
     /// <summary>Scores every candidate on one pair.</summary>
     /// <param name="design">How the pair was used. A group's F1 is the mean over its designs.</param>
@@ -60,7 +56,7 @@ internal sealed class Sweep<TTuning>
         output.WriteLine(
             $"{typeof(TTuning).Name}: F1 {groups.Average(f1 => f1[0]):0.000} at present, over {groups.Length} groups");
         output.WriteLine($"{"constant",-26}{"present",10}{"refitted",10}{"F1",8}{"left-out F1",13}");
-        foreach (var constant in Constants)
+        foreach (var constant in Constants.Of<TTuning>())
         {
             int Best(IEnumerable<double[]> among) => Enumerable.Range(0, candidates.Length)
                 .Where(index => index == 0 || candidates[index].Varied == constant)
@@ -69,16 +65,13 @@ internal sealed class Sweep<TTuning>
             int best = Best(groups);
             double leftOut = groups.Average(own => own[Best(groups.Where(other => other != own))]);
             output.WriteLine(
-                $"{constant.Name,-26}{ValueOf(constant, present),10:0.####}"
-                + $"{ValueOf(constant, candidates[best].Tuning),10:0.####}"
+                $"{constant.Name,-26}{Constants.Value(constant, present),10:0.####}"
+                + $"{Constants.Value(constant, candidates[best].Tuning),10:0.####}"
                 + $"{groups.Average(f1 => f1[best]),8:0.000}{leftOut,13:0.000}");
         }
 
         output.WriteLine();
     }
-
-    private static double ValueOf(PropertyInfo constant, TTuning tuning) =>
-        Convert.ToDouble(constant.GetValue(tuning));
 
     private static TTuning With(PropertyInfo constant, object value)
     {
