@@ -29,7 +29,7 @@ internal static class PairInputs
         var options = new ImageOptions(bands, preparation.KeepBlack, preparation.KeepClouds, preparation.Elevation)
         {
             Roles = isLater && bands.AfterBands.Count > 0 ? bands.AfterBands : bands.Bands,
-            Area = preparation.Area is { } area ? grid => AreaBounds.On(run.Locate(area), grid) : null,
+            Area = preparation.Area is { } area ? new AreaBounds(run.Locate(area)).On : null,
             HeadersOnly = headersOnly,
         };
         return Imagery.Open([first, .. isLater ? preparation.AfterFile : preparation.BeforeFile], options, run);
@@ -67,9 +67,11 @@ internal static class PairInputs
             return source;
         }
 
-        var marks = LabelSource.Open(run.Locate(file), "", UnnamedFeatures.MarkGround, source, run).Codes;
-        return source with { Masks = [.. source.Masks, new SourceMask(marks, reason)] };
+        return Marked(source, LabelSource.Open(run.Locate(file), "", UnnamedFeatures.MarkGround, source, run), reason);
     }
+
+    private static RasterSource Marked(RasterSource source, LabelSource marks, MaskReason reason) =>
+        source with { Masks = [.. source.Masks, new SourceMask(marks.Codes, reason)] };
 
     private static RasterSource LeaveOut(RasterSource date, InputFile? file, MaskKind kind, Run run)
     {
@@ -88,7 +90,7 @@ internal static class PairInputs
         }
 
         return kind == MaskKind.Binary
-            ? Restrict(date, file, MaskReason.Given, run)
+            ? Marked(date, LabelSource.On(date, RasterInputs.AsMap(mask), run), MaskReason.Given)
             : CloudMask.Apply(date, mask, kind, run);
     }
 

@@ -23,6 +23,9 @@ internal sealed record RasterSource(DataFile File, RasterGrid Grid, Rectangle Ex
     /// <summary>Whether a pixel that is zero in every band is nodata.</summary>
     public bool BlackIsNodata { get; init; }
 
+    /// <summary>Whether its collar was dealt with before it was resampled.</summary>
+    public bool IsTrimmed { get; init; }
+
     /// <summary>On the same grid.</summary>
     public IReadOnlyList<SourceMask> Masks { get; init; } = [];
 

@@ -34,7 +34,7 @@ public static class PortableFile
         }
 
         using var delivery = DeliveryForms.Open(file, scratch, headersOnly: false, cancellation);
-        var options = ImageOptions.None with { Area = area is null ? null : grid => AreaBounds.On(area, grid) };
+        var options = ImageOptions.None with { Area = area is null ? null : new AreaBounds(area).On };
         return delivery is null ? rasters.Of(ImageFile.Of(file))
             : area is null && Archives.Is(file.Path) ? file.Path
             : rasters.Pack(delivery, options);

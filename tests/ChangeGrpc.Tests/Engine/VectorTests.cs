@@ -65,10 +65,23 @@ public sealed class VectorTests : IDisposable
     [InlineData("POLYGON((90 200,200 200,200 90,90 200))", 0, 0, 0, 0)]
     [InlineData("POINT(-5 5)", 0, 0, 0, 0)]
     public void An_areas_window_holds_what_lies_on_the_grid(string wkt, int x, int y, int width, int height) =>
-        Assert.Equal(new Rectangle(x, y, width, height), AreaBounds.On(Saved($"WKT\n\"{wkt}\""), Grid));
+        Assert.Equal(new Rectangle(x, y, width, height), new AreaBounds(Saved($"WKT\n\"{wkt}\"")).On(Grid));
 
     [Fact]
-    public void An_unreadable_area_has_no_window() => Assert.Null(AreaBounds.On(Saved("no places"), Grid));
+    public void An_unreadable_area_has_no_window() => Assert.Null(new AreaBounds(Saved("no places")).On(Grid));
+
+    [Fact]
+    public void An_area_is_read_once_for_all_sheets()
+    {
+        var file = Saved("WKT\n\"POINT (1 1)\"");
+        var area = new AreaBounds(file);
+        var first = area.On(Grid);
+
+        File.Delete(file.Path);
+
+        Assert.NotNull(first);
+        Assert.Equal(first, area.On(Grid));
+    }
 
     [Theory]
     [InlineData("Survey\nx;y;class\n10,5;49;\"a;b\"\n1e1;-2;水体\n")]

@@ -38,9 +38,10 @@ internal static class Georeferencing
         }
 
         // Once it is resampled, a collar is neither at the edge nor of one value.
-        var image = resampling == Resampling.Near || options.KeepCollar ? source : Collars.Remove(source, run);
+        bool trims = resampling != Resampling.Near && !options.KeepCollar;
+        var image = trims ? Collars.Remove(source, run) : source;
         string[] method = [.. plan.Method, "-wo", "XSCALE=1", "-wo", "YSCALE=1"];
-        return Alignment.Rectify(plan.Grid, image, plan.Placement, method, resampling, run);
+        return Alignment.Rectify(plan.Grid, image, plan.Placement, method, resampling, run) with { IsTrimmed = trims };
     }
 
     private static RawPlacement Read(DataFile file)

@@ -56,14 +56,13 @@ internal static class RasterInputs
         OpenValues(ImageFile.Of(file), ImageOptions.None, run);
 
     /// <summary>Opens a map of codes. One that was saved as a colour picture is read by its brightness.</summary>
-    public static RasterSource OpenMap(DataFile file, Run run)
-    {
-        var source = OpenValues(file, run);
-        return source.Bands.Count is 1 or 3
-            ? source with { AsBrightness = source.Bands.Count > 1 }
-            : throw new InvalidInputException(
-                Reasons.UnsuitableData, $"{source} has {source.Bands.Count} bands, but a map has one.");
-    }
+    public static RasterSource OpenMap(DataFile file, Run run) => AsMap(OpenValues(file, run));
+
+    /// <summary>The same for values that are open already.</summary>
+    public static RasterSource AsMap(RasterSource source) => source.Bands.Count is 1 or 3
+        ? source with { AsBrightness = source.Bands.Count > 1 }
+        : throw new InvalidInputException(
+            Reasons.UnsuitableData, $"{source} has {source.Bands.Count} bands, but a map has one.");
 
     private static (RasterSource Source, IReadOnlyList<Color> Palette) Open(
         ImageFile image, ImageOptions options, Run run)

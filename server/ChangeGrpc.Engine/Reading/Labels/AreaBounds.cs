@@ -6,18 +6,20 @@ using ChangeGrpc.Protocol;
 namespace ChangeGrpc.Engine.Reading.Labels;
 
 /// <summary>Where an area of interest lies on a grid, so that only that window need be read.</summary>
-internal static class AreaBounds
+/// <remarks>The file is read once, however many sheets ask.</remarks>
+internal sealed class AreaBounds(DataFile area)
 {
+    private readonly Lazy<Func<RasterGrid, Rectangle?>> outline = new(() => Read(area));
+
     /// <summary>The smallest window of a grid that holds the features of a file, or a raster's footprint.</summary>
     /// <returns>
     /// Empty if the area misses the grid. Null if that cannot be told; a run then says what is wrong with the file.
     /// </returns>
-    public static Rectangle? On(DataFile area, RasterGrid grid)
+    public Rectangle? On(RasterGrid grid)
     {
         try
         {
-            using var vectors = VectorFile.TryOpen(area);
-            return vectors is null ? OfRaster(area, grid) : OfFeatures(vectors, grid);
+            return outline.Value(grid);
         }
         catch (Exception failure) when (failure is IOException or InvalidInputException)
         {
@@ -25,10 +27,29 @@ internal static class AreaBounds
         }
     }
 
-    private static Rectangle? OfFeatures(VectorFile vectors, RasterGrid grid)
+    private static Func<RasterGrid, Rectangle?> Read(DataFile area)
+    {
+        using var vectors = VectorFile.TryOpen(area);
+        if (vectors is null)
+        {
+            using var raster = RasterDataset.Open(area);
+            var own = raster.Describe().Grid;
+            return grid => OfRaster(own, grid);
+        }
+
+        FeatureLayer[] layers =
+        [
+            .. from layer in vectors.Layers
+               let features = layer.Read(null)
+               select layer with { Read = _ => features },
+        ];
+        return grid => OfFeatures(layers, grid);
+    }
+
+    private static Rectangle? OfFeatures(FeatureLayer[] layers, RasterGrid grid)
     {
         var placer = new FeaturePlacer(grid);
-        List<PlacedFeature> features = [.. vectors.Layers.SelectMany(layer => placer.Place(layer, null))];
+        List<PlacedFeature> features = [.. layers.SelectMany(layer => placer.Place(layer, null))];
         if (!features.Any(feature => feature.HasGeometry))
         {
             return null;
@@ -38,10 +59,8 @@ internal static class AreaBounds
         return windows.Where(window => !window.IsEmpty).DefaultIfEmpty().Aggregate(Rectangle.Union);
     }
 
-    private static Rectangle? OfRaster(DataFile area, RasterGrid grid)
+    private static Rectangle? OfRaster(RasterGrid own, RasterGrid grid)
     {
-        using var raster = RasterDataset.Open(area);
-        var own = raster.Describe().Grid;
         if (own.Transform is null || grid.Transform is null)
         {
             return null;

@@ -26,9 +26,12 @@ internal sealed record LabelSource(RasterSource Codes, IReadOnlyDictionary<int, 
     {
         using var vectors = VectorFile.TryOpen(file);
         return vectors is null
-            ? Of(OpenRaster(file, map, run))
+            ? On(map, RasterInputs.OpenMap(file, run), run)
             : new VectorLabels(vectors, map.Grid, run).Burn(classField, unnamed);
     }
+
+    /// <summary>An open map of classes, brought onto another map's grid.</summary>
+    public static LabelSource On(RasterSource map, RasterSource labels, Run run) => Of(Placed(labels, map, run));
 
     /// <summary>A map of classes, with the names that it holds if it is one of ours.</summary>
     public static LabelSource Of(RasterSource map)
@@ -48,9 +51,8 @@ internal sealed record LabelSource(RasterSource Codes, IReadOnlyDictionary<int, 
 
     public string NameOf(int code) => Names.GetValueOrDefault(code, $"{code}");
 
-    private static RasterSource OpenRaster(DataFile file, RasterSource map, Run run)
+    private static RasterSource Placed(RasterSource labels, RasterSource map, Run run)
     {
-        var labels = RasterInputs.OpenMap(file, run);
         if (labels.Grid.Transform is null && map.Grid.Transform is not null && labels.Grid.Size == map.Extent.Size)
         {
             run.Warn(
