@@ -1,8 +1,8 @@
 using ChangeGrpc.Engine.Analysis.Accuracy;
 using ChangeGrpc.Engine.Analysis.Decisions;
-using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Reading.Labels;
 using ChangeGrpc.Engine.Running;
+using ChangeGrpc.Imaging.Accuracy;
 using ChangeGrpc.Imaging.Learning;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;
@@ -16,11 +16,6 @@ internal sealed class ChangeForest(Model wanted, Func<Model, IFeatures> features
 {
     /// <summary>Samples that cover less of a scene than this were picked, and do not have its proportions.</summary>
     private const double SparseShare = 0.01;
-
-    /// <summary>
-    /// Smoothing lowers a map's scores at the edge of every patch, so a higher threshold would eat it.
-    /// </summary>
-    private const double HighestForScene = 0.85;
 
     private static readonly Stage Reading = new("Reading the model", 6);
     private static readonly Stage Drawing = new("Drawing samples", 8);
@@ -59,19 +54,39 @@ internal sealed class ChangeForest(Model wanted, Func<Model, IFeatures> features
             run);
         var (folds, side) = TrainingSample.Folds(sample, run);
 
-        run.Begin(Growing);
-        var trained = CrossValidatedForest.Train(
-            sample, folds, classes: [1], settings.Trees, settings.Leaves, run.Workers);
         var labelled = (training.Census.Totals[training.Coding.Same], training.Census.Totals[training.Coding.Changed]);
-        var chosen = HeldOutTrial.Choose(
-            trained.HeldOut[0], sample, labelled, canMix: source.EndsWithConfidence, ForestTuning.Default);
-        var score = new ForestScore(source, trained.Scales, trained.Forests[0], chosen.Share);
         var scene = training.Source.Grid.Size;
-        bool areSparse = labelled.Item1 + labelled.Item2 < SparseShare * scene.Width * scene.Height;
-        double forScene = areSparse && rule.IsAutomatic
-            ? SceneThreshold.Pick(chosen.Roc, SceneSample.OfPlane(score, scene, run, SceneSample.PixelsToSee / 4))
-            : 0;
-        var decision = Decide(score, Math.Max(chosen.Threshold, Math.Min(forScene, HighestForScene)));
+        var ground = labelled.Item1 + labelled.Item2 < SparseShare * scene.Width * scene.Height
+            ? TrainingSample.DrawUnlabelled(source, training.Census, SceneBalance.Wanted(sample, settings.Samples), run)
+            : null;
+
+        run.Begin(Growing);
+        (CrossValidatedForest, HeldOutTrial) Grow(LabelledSample taught, int[] folds)
+        {
+            var forest = CrossValidatedForest.Train(
+                taught, folds, classes: [1], settings.Trees, settings.Leaves, run.Workers);
+            long added = (long)((taught.Classes.Length - sample.Classes.Length) * sample.Weights[1]);
+            return (forest, HeldOutTrial.Choose(
+                forest.HeldOut[0],
+                taught,
+                (labelled.Item1 + added, labelled.Item2),
+                canMix: source.EndsWithConfidence,
+                ForestTuning.Default));
+        }
+
+        var (trained, chosen) = Grow(sample, folds);
+        var balance = ground is null ? null : SceneBalance.Estimate(ground, trained, chosen);
+        if (balance is { IsRare: true })
+        {
+            var balanced = balance.AddTo(sample);
+            (trained, chosen) = Grow(balanced, balanced.Folds().Folds);
+        }
+
+        // Only the user's own samples, which come first, say how good the map is.
+        var roc = RocCurve.Of(chosen.Scores, sample.Classes.Select(label => label == 1))!;
+        var decision = Decide(
+            new ForestScore(source, trained.Scales, trained.Forests[0], chosen.Share),
+            balance?.Adjust(chosen.Threshold, roc) ?? chosen.Threshold);
 
         var model = ModelFile.Describe(wanted, source, trained.Scales, trained.Forests);
         (model.Operation, model.Threshold, model.UntrainedShare) =
@@ -79,7 +94,7 @@ internal sealed class ChangeForest(Model wanted, Func<Model, IFeatures> features
         ModelFile.Write(model, run);
 
         var matrix = sample.Matrix([0, 1], item => chosen.Scores[item] >= decision.Threshold ? 1 : 0);
-        var validation = Assessment.Of(matrix, isChange: true, chosen.Roc, training.Source.File.Name);
+        var validation = Assessment.Of(matrix, isChange: true, roc, training.Source.File.Name);
         return (decision, TrainingOutcome.Of(sample, side, validation, source, trained.Gains));
     }
 

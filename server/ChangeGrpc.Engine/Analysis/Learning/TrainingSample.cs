@@ -41,7 +41,7 @@ internal static class TrainingSample
         var drawing = new Drawing(
             features,
             census.Labels.Codes,
-            codes,
+            [.. codes.Cast<int?>()],
             [.. found.Select(label => (double)quota / Math.Max(quota, label.Pixels))]);
         List<Pixel> pixels = [];
         foreach (var (index, drawn) in run.Map(drawing, blocks).Index())
@@ -60,12 +60,21 @@ internal static class TrainingSample
                 "training");
         }
 
-        return new LabelledSample(
-            [.. Enumerable.Range(0, pixels[0].Features.Length)
-                .Select(feature => pixels.Select(pixel => pixel.Features[feature]).ToArray())],
-            [.. pixels.Select(pixel => pixel.Class)],
-            [.. pixels.Select(pixel => pixel.Place)],
-            [.. codes.Zip(sizes, (code, size) => (double)census.Totals[code] / size)]);
+        return Gather(pixels, [.. codes.Zip(sizes, (code, size) => (double)census.Totals[code] / size)]);
+    }
+
+    /// <summary>About so many pixels with no label, from all over the scene, as class 0; null if it has none.</summary>
+    public static LabelledSample? DrawUnlabelled(IFeatures features, LabelCensus census, int count, Run run)
+    {
+        var (scene, side) = (census.Tiling.Area, census.Tiling.Size);
+        double area = Math.Min((double)scene.Width * scene.Height, (double)EnoughBlocks * side * side);
+        var drawing = new Drawing(features, census.Labels.Codes, [null], [count / area]);
+        List<Pixel> pixels =
+        [
+            .. run.Map(drawing, census.Tiling.Scattered())
+                .Where(drawn => drawn.Count > 0).Take(EnoughBlocks).SelectMany(drawn => drawn),
+        ];
+        return pixels.Count > 0 ? Gather(pixels, [1]) : null;
     }
 
     /// <summary>The folds of a sample, with a warning if it is too close-knit for them to mean much.</summary>
@@ -83,10 +92,18 @@ internal static class TrainingSample
         return folds;
     }
 
+    private static LabelledSample Gather(List<Pixel> pixels, double[] weights) => new(
+        [.. Enumerable.Range(0, pixels[0].Features.Length)
+            .Select(feature => pixels.Select(pixel => pixel.Features[feature]).ToArray())],
+        [.. pixels.Select(pixel => pixel.Class)],
+        [.. pixels.Select(pixel => pixel.Place)],
+        weights);
+
     private sealed record Pixel(Point Place, int Class, float[] Features);
 
+    /// <param name="Codes">Of each class; null for unlabelled ground.</param>
     /// <param name="Shares">The share of each class's pixels to draw.</param>
-    private sealed record Drawing(IFeatures Features, RasterSource Labels, int[] Codes, double[] Shares)
+    private sealed record Drawing(IFeatures Features, RasterSource Labels, int?[] Codes, double[] Shares)
         : ITileTask<List<Pixel>>
     {
         public List<Pixel> Run(Rectangle window, TileContext context)
@@ -98,7 +115,7 @@ internal static class TrainingSample
             {
                 for (int x = window.Left; x < window.Right; x++)
                 {
-                    int label = float.IsNaN(labels[x, y]) ? -1 : Array.IndexOf(Codes, (int)labels[x, y]);
+                    int label = Array.IndexOf(Codes, float.IsNaN(labels[x, y]) ? null : (int)labels[x, y]);
                     if (label >= 0 && PixelHash.Of(x, y) <= Shares[label] * uint.MaxValue)
                     {
                         pixels.Add(new Pixel(new Point(x, y), label, new float[count]));
