@@ -43,6 +43,20 @@ internal static class Erosion
         return eroded;
     }
 
+    /// <summary>By 3 x 3 pixels. The result is a pixel smaller on every side.</summary>
+    public static Plane<float> BySquare(Plane<float> image)
+    {
+        using var runs = new Plane<float>(image.Window);
+        Pixelwise.Map(default(Least), image.Span, image.Span[1..], image.Span[2..], runs.Span[..^2]);
+        var eroded = new Plane<float>(Rectangle.Inflate(image.Window, -1, -1));
+        for (int y = eroded.Window.Top; y < eroded.Window.Bottom; y++)
+        {
+            Pixelwise.Map(default(Least), runs.Row(y - 1), runs.Row(y), runs.Row(y + 1), eroded.Row(y));
+        }
+
+        return eroded;
+    }
+
     /// <summary>By a centred line of pixels. The result is half its length smaller on every side.</summary>
     /// <param name="step">From one pixel of the line to the next: rightwards, or downwards to any side.</param>
     public static Plane<float> ByLine(Plane<float> image, Size step, int length)

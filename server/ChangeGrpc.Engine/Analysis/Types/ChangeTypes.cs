@@ -5,6 +5,7 @@ using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Engine.Running.Tiles;
 using ChangeGrpc.Engine.Writing.Layers;
 using ChangeGrpc.Imaging.Fusion;
+using ChangeGrpc.Imaging.Indices;
 using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Regions;
 using ChangeGrpc.V1;
@@ -13,7 +14,8 @@ namespace ChangeGrpc.Engine.Analysis.Types;
 
 /// <summary>Tells the likely type of changed pixels from the primitives of both dates.</summary>
 /// <param name="Factor">How many of the scene's pixels a pixel of the primitives is wide.</param>
-internal sealed record ChangeTypes(RasterSource Before, RasterSource After, int Factor)
+/// <param name="Large">What <see cref="LargeBuildings"/> found; null if buildings are not looked for.</param>
+internal sealed record ChangeTypes(RasterSource Before, RasterSource After, int Factor, RasterSource[]? Large)
 {
     /// <summary>In coarser pixels than this, in metres, a building is no region of its own.</summary>
     private const double CoarsestForBuildings = 5;
@@ -31,13 +33,16 @@ internal sealed record ChangeTypes(RasterSource Before, RasterSource After, int 
         new(7, Palette.Rgb(0xE8DC7A), "surface only"),
     ];
 
+    /// <summary>Given if the map shows only buildings; they then decide the type.</summary>
+    public ChangedRoofs? Roofs { get; init; }
+
     public static Stage Finding { get; } = new("Finding buildings, vegetation and water", 20);
 
     public static string Name(ChangeType type) => Legend[(int)type].Label;
 
     /// <summary>Null where the roles of the bands or the size of the pixels are unknown.</summary>
     public static ChangeTypes? Find(
-        PairSurvey survey, GroundArea ground, bool isWanted, IndexSettings settings, Run run)
+        PairSurvey survey, GroundArea ground, bool isWanted, IndexSettings settings, Run run, ChangedRoofs? roofs)
     {
         double? metres = settings.HasPixelSize ? settings.PixelSize : ground.PixelMetres;
         if (metres is null || !IndexTask.HasColor(survey.Pair.Before))
@@ -54,7 +59,8 @@ internal sealed record ChangeTypes(RasterSource Before, RasterSource After, int 
         }
 
         run.Begin(Finding);
-        if (metres > CoarsestForBuildings && !settings.HasBuildingThreshold)
+        bool findsBuildings = metres <= CoarsestForBuildings || settings.HasBuildingThreshold;
+        if (!findsBuildings)
         {
             run.Ignores.Because(
                 $"buildings are not looked for in pixels of more than {CoarsestForBuildings} m",
@@ -65,7 +71,11 @@ internal sealed record ChangeTypes(RasterSource Before, RasterSource After, int 
 
         var finder = PrimitiveFinder.Fit(IndexImages.Of(survey, metres.Value, settings, run), settings, run);
         RasterSource Write(PrimitiveTask date) => WorkingRasters.Codes(date, date.Indices, run, date.Rules.Reach);
-        return new ChangeTypes(Write(finder.Before), Write(finder.After), finder.Indices.Factor);
+        var large = findsBuildings && roofs is null ? LargeBuildings.Find(finder, run) : null;
+        return new ChangeTypes(Write(finder.Before), Write(finder.After), finder.Indices.Factor, large)
+        {
+            Roofs = roofs,
+        };
     }
 
     /// <summary>Gives its own type to change whose structural intensity is under the threshold.</summary>
@@ -94,9 +104,10 @@ internal sealed record ChangeTypes(RasterSource Before, RasterSource After, int 
     public Plane<byte> Of(Plane<byte> mask, TileContext context)
     {
         var window = mask.Window;
-        var coarse = Rectangle.FromLTRB(
-            window.X / Factor, window.Y / Factor, (window.Right - 1) / Factor + 1, (window.Bottom - 1) / Factor + 1);
-        using var both = context.ReadPair(Before, After, coarse);
+        int wide = Factor * LargeBuildings.Coarser;
+        using var both = context.ReadPair(Before, After, Coarse(window, Factor));
+        using var large = Large is null ? null : context.ReadPair(Large[0], Large[1], Coarse(window, wide));
+        using var roofs = Roofs?.Read(window, context);
         var types = new Plane<byte>(window, byte.MaxValue);
         for (int y = window.Top; y < window.Bottom; y++)
         {
@@ -106,10 +117,24 @@ internal sealed record ChangeTypes(RasterSource Before, RasterSource After, int 
                 x += gap;
                 (int column, int line) = ((window.X + x) / Factor, y / Factor);
                 var (before, after) = (both.First[column, line], both.Second[column, line]);
-                types.Row(y)[x] = (byte)TypeVotes.TypeOf((int)before, (int)after);
+                if (large is not null)
+                {
+                    before = WithLarge(before, large.First[(window.X + x) / wide, y / wide]);
+                    after = WithLarge(after, large.Second[(window.X + x) / wide, y / wide]);
+                }
+
+                types.Row(y)[x] = (byte)(roofs is null ? TypeVotes.TypeOf((int)before, (int)after)
+                    : roofs.Second.Row(y)[x] >= roofs.First.Row(y)[x] ? ChangeType.BuildingGained
+                    : ChangeType.BuildingLost);
             }
         }
 
         return types;
     }
+
+    private static Rectangle Coarse(Rectangle window, int factor) => Rectangle.FromLTRB(
+        window.X / factor, window.Y / factor, (window.Right - 1) / factor + 1, (window.Bottom - 1) / factor + 1);
+
+    private static float WithLarge(float primitive, float large) =>
+        primitive == Primitive.Ground && large == Primitive.Building ? large : primitive;
 }

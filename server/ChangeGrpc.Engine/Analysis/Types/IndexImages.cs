@@ -20,6 +20,9 @@ internal sealed record IndexImages(
 {
     private const int LongestLine = 1001;
 
+    /// <summary>What gave each date's indices.</summary>
+    public IReadOnlyList<IndexTask> Tasks { get; private init; } = [];
+
     /// <summary>For one image, at its own resolution unless another is set, as one of the run's outputs.</summary>
     public static IndexImages Of(RasterSource image, double metres, IndexSettings settings, string output, Run run)
     {
@@ -72,7 +75,10 @@ internal sealed record IndexImages(
         var grey = GreyRange(tasks, settings, run);
         RasterSource Write(IndexTask task) => WorkingRasters.Stack(
             task with { Grey = grey }, WorkingRasters.Named(task.Image, task.Names), run, output, buildings.Halo);
-        return new IndexImages([.. tasks.Select(Write)], factor, metres * factor, grey, buildings);
+        return new IndexImages([.. tasks.Select(Write)], factor, metres * factor, grey, buildings)
+        {
+            Tasks = [.. tasks.Select(task => task with { Grey = grey })],
+        };
     }
 
     private static BuildingIndex Lines(IndexSettings settings, double metres, Size scene)

@@ -1,6 +1,7 @@
 using ChangeGrpc.Engine.Analysis.Accuracy;
 using ChangeGrpc.Engine.Analysis.Decisions;
 using ChangeGrpc.Engine.Analysis.Hotspots;
+using ChangeGrpc.Engine.Analysis.Kinds;
 using ChangeGrpc.Engine.Analysis.Parcels;
 using ChangeGrpc.Engine.Analysis.Types;
 using ChangeGrpc.Engine.Preparing;
@@ -35,7 +36,8 @@ internal static class DetectOperation
 
         var fitted = method.Fit(survey, samples, reference, run);
         var (decision, training) = (fitted.Decision, fitted.Training);
-        var types = ChangeTypes.Find(survey, ground, request.NameTypes, request.IndexSettings, run);
+        var types = ChangeTypes.Find(
+            survey, ground, request.NameTypes, request.IndexSettings, run, (decision.Score as BuildingScore)?.Roofs);
 
         run.Begin(Comparing);
         bool namesTypes = types is not null || request.Surface;
