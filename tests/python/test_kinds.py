@@ -137,16 +137,63 @@ def test_a_clearing_is_not_an_old_one_nor_regrowth(detect, bands):
     assert f1(result, marks(EVENT)) > 0.95
 
 
-def test_buildings_that_came_or_went_are_found_but_not_a_path_or_a_field(detect):
-    roof, new, gone, old = (0.31, 0.3, 0.29, 0.3, 0.3, 0.3), np.s_[20:50, 120:170], SHADE, np.s_[110:150, 120:160]
-    before = scene(1, (roof, gone), (roof, old), cover=SOIL)
-    after = scene(2, (roof, new), (roof, old), (roof, np.s_[80:85, :]), (FOREST, LAKE), cover=SOIL)
-    for date, place in (before, gone), (after, new):
-        date[(slice(None), *place)] = np.reshape(roof, (6, 1, 1))
+ROOFS = {"white": (0.4, 0.4, 0.4, 0.4), "slate": (0.09, 0.09, 0.09, 0.1), "red": (0.08, 0.1, 0.24, 0.26),
+         "brown": (0.075, 0.09, 0.115, 0.13)}
+HALF_METRE = 0, 0.5, 0, 0, 0, -0.5
 
-    result = detect(before, after, "--find", "buildings", "--register", "false", transform=(0, 0.5, 0, 0, 0, -0.5))
 
-    assert f1(result, marks(new, gone)) > 0.85 and ndimage.label(result["change.tif"] == 1)[1] == 2
+def house(x, y, angle=0.0, half=(16, 11)):
+    rows, columns = np.indices(SHAPE)
+    turned = (columns - x + 1j * (rows - y)) * np.exp(1j * angle)
+    return (abs(turned.real) < half[0]) & (abs(turned.imag) < half[1])
+
+
+def built(image, roof, *houses):
+    """Four bands, with houses that cast shadows down and to the right."""
+    image, under = image[:4].copy(), np.any(houses, axis=0)
+    image[:, np.any([np.roll(under, (step, step), (0, 1)) for step in range(5)], axis=0)] *= 0.3
+    image[:, under] = np.reshape(roof, (4, 1))
+    return image
+
+
+@pytest.mark.parametrize("roof, bands", [*((roof, NAMES[:3]) for roof in ROOFS), ("red", NAMES[:4]),
+                                         ("white", ("green",))])
+def test_buildings_that_came_or_went_are_found_but_not_a_path_a_field_or_an_old_one(detect, roof, bands):
+    new, gone, old = house(145, 35, angle=0.5), house(35, 30), house(140, 125)
+    before = built(scene(1, cover=SOIL), ROOFS[roof], gone, old)
+    crop = FOREST if len(bands) > 1 else SOIL  # In grey, so small a dark field is a dark roof.
+    after = built(scene(2, ((0.3,) * 6, np.s_[80:85, :]), (crop, LAKE), cover=SOIL), ROOFS[roof], new,
+                  np.roll(old, 2, axis=1))
+
+    result = detect(before, after, "--find", "buildings", "--register", "false", bands=bands, transform=HALF_METRE)
+
+    assert f1(result, new | gone) > 0.85 and ndimage.label(result["change.tif"] == 1)[1] == 2
+    assert ("near infrared" in result.figures["evidence"]) == ("nir" in bands)
+    if len(bands) > 1:
+        types = np.where(result["change.tif"] == 1, result["types.tif"], 0)
+        assert set(types[new]) - {0} == {2} and set(types[gone]) - {0} == {3}
+
+
+def test_buildings_and_radar_floods_are_the_same_in_any_tiles(detect):
+    houses = [house(20 + 38 * (n % 5), 22 + 38 * (n // 5), angle=n, half=(13, 9)) for n in range(20)]
+    town = [np.tile(built(scene(date, cover=SOIL), ROOFS["slate"], *houses[date::3]), (1, 2, 3)) for date in (1, 2)]
+
+    for pair, kind, names in (town, "buildings", NAMES[:4]), (backscatter("power"), "flood", ("VV", "VH")):
+        whole, tiled = (detect(*pair, "--find", kind, "--register", "false", "--tile-size", size, names=names,
+                               transform=HALF_METRE)["intensity.tif"] for size in (1024, 96))
+
+        assert (whole >= 1).mean() > 0.1
+        np.testing.assert_array_equal(whole, tiled)
+
+
+def test_a_warehouse_is_typed_as_a_building_and_a_bare_field_is_not(detect):
+    hall = house(130, 50, half=(26, 18))
+    after = built(scene(2, (SOIL, LAKE)), ROOFS["white"], hall)
+
+    result = detect(scene(1), after, "--register", "false", "--method", "cva", "--threshold", 1, bands=NAMES[:4])
+
+    types = result["types.tif"]
+    assert (types[hall] == 2).mean() > 0.8 and (types[LAKE] == 5).mean() > 0.8
 
 
 @pytest.mark.parametrize("kind, bands, needed", [
@@ -170,7 +217,7 @@ def test_as_many_changed_points_as_unchanged_ones_do_not_inflate_a_rare_change(t
     words = ("detect", save(tmp_path / "a.tif", before), save(tmp_path / "b.tif", after.astype("float32")),
              "--training", tmp_path / "points.csv", "--keep-clouds")
 
-    estimated, balanced = succeed(*words), succeed(*words, "--threshold", 0.35)
+    result = succeed(*words)
 
-    assert (estimated["change.tif"] == 1).sum() < 1.25 * changed.sum() < (balanced["change.tif"] == 1).sum()
-    assert f1(estimated, changed) > f1(balanced, changed) + 0.05
+    assert 0.75 * changed.sum() < (result["change.tif"] == 1).sum() < 1.25 * changed.sum()
+    assert f1(result, changed) > 0.75 and [int(count) for count in result.figures["learning"]["samples"]] == [150, 150]

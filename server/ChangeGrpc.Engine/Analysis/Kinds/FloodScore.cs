@@ -27,29 +27,20 @@ internal sealed record FloodScore(IWaterEvidence Water, string Explanation) : IC
 
     public ScoredTile Score(Rectangle window, TileContext context)
     {
-        var (was, now) = Water.Measure(window, context);
-        using (was)
-        {
-            TensorPrimitives.Max(was.Span, 0.1f, was.Span);
-            TensorPrimitives.Reciprocal(was.Span, was.Span);
-            TensorPrimitives.Min(now.Span, was.Span, now.Span);
-            TensorPrimitives.Max(now.Span, 0, now.Span);
-            return new ScoredTile(now);
-        }
+        var (flood, permanent) = Water.Measure(window, context);
+        permanent.Dispose();
+        return new ScoredTile(flood);
     }
 
     private sealed record Permanent(IWaterEvidence Water) : ITileTask<Plane<float>>
     {
         public Plane<float> Run(Rectangle window, TileContext context)
         {
-            var (was, now) = Water.Measure(window, context);
-            using (was)
-            {
-                TensorPrimitives.Min(now.Span, was.Span, now.Span);
-                TensorPrimitives.Clamp(now.Span, 0, 1, now.Span);
-                TensorPrimitives.Floor(now.Span, now.Span);
-                return now;
-            }
+            var (flood, permanent) = Water.Measure(window, context);
+            flood.Dispose();
+            TensorPrimitives.Clamp(permanent.Span, 0, 1, permanent.Span);
+            TensorPrimitives.Floor(permanent.Span, permanent.Span);
+            return permanent;
         }
     }
 }

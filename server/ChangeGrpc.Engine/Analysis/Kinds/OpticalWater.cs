@@ -72,9 +72,15 @@ internal sealed record OpticalWater(
     public PlanePair Measure(Rectangle window, TileContext context)
     {
         using var planes = Run(window, context);
-        var water = new PlanePair(new Plane<float>(window), new Plane<float>(window));
-        Dates[0].Measure(planes[0].Span, planes[1].Span, water.First.Span);
-        Dates[1].Measure(planes[2].Span, planes[3].Span, water.Second.Span);
-        return water;
+        using Plane<float> was = new(window), now = new(window);
+        Dates[0].Measure(planes[0].Span, planes[1].Span, was.Span);
+        Dates[1].Measure(planes[2].Span, planes[3].Span, now.Span);
+        Plane<float> flood = new(window), permanent = new(window);
+        TensorPrimitives.Min(now.Span, was.Span, permanent.Span);
+        TensorPrimitives.Max(was.Span, 0.1f, was.Span);
+        TensorPrimitives.Reciprocal(was.Span, was.Span);
+        TensorPrimitives.Min(now.Span, was.Span, flood.Span);
+        TensorPrimitives.Max(flood.Span, 0, flood.Span);
+        return new PlanePair(flood, permanent);
     }
 }
