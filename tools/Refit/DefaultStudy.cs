@@ -14,7 +14,7 @@ namespace Refit;
 internal sealed class DefaultStudy
 {
     /// <summary>A tuning of a method costs a map of each pair; one of the choice costs nothing.</summary>
-    private const int MethodDraws = 32, ChoiceDraws = 200;
+    private const int MethodDraws = 24, ChoiceDraws = 200;
 
     /// <summary>The parts after the choice, which is part 0.</summary>
     private static readonly Method[] Methods = [Method.Steady, Method.Color, Method.Ratio];

@@ -9,8 +9,8 @@ namespace ChangeGrpc.Engine.Preparing;
 /// <summary>Takes away the steps in brightness where a date was put together from several flights or scenes.</summary>
 internal static class SeamLevelling
 {
-    /// <summary>Each costs another look at the whole scene.</summary>
-    private const int MostSeams = 4;
+    /// <summary>Each costs another search.</summary>
+    private const int MostSeams = 3;
 
     /// <summary>How many rows of a seam are read at once.</summary>
     private const int Stretch = 240;
@@ -20,14 +20,22 @@ internal static class SeamLevelling
         for (int count = 0; count < MostSeams && Find(pair, run) is { } levels; count++)
         {
             var date = levels.IsLater ? pair.After : pair.Before;
+            int middle = levels.Seam.Places[levels.Seam.Places.Length / 2];
+            string line = levels.Seam.IsHorizontal ? $"across it near row {middle}" : $"down it near column {middle}";
             run.Warn(
                 "SEAM_LEVELLED",
-                $"{date} seems to be a mosaic, so a step in its brightness along a line from "
-                + $"{(levels.Seam.IsHorizontal ? "left to right" : "top to bottom")} was taken away. If the ground "
-                + "itself changed along that line, pass --normalize false or give --invariant ground.");
+                $"{date} seems to be a mosaic, so a step in brightness that runs {line} was taken away. If the "
+                + "ground itself changed along that line, pass --normalize false or give --invariant ground.");
             var level = Levelled.Of(date, levels);
             pair = levels.IsLater ? pair with { After = level } : pair with { Before = level };
-            pair = pair.Overview is { } old ? pair with { Overview = PairOverview.Of(pair, old.Bands, run) } : pair;
+            if (pair.Overview is { } old)
+            {
+                var small = Levelled.Of(levels.IsLater ? old.After : old.Before, levels.Shrunk(old.Factor, old.Bands));
+                pair = pair with
+                {
+                    Overview = levels.IsLater ? old with { After = small } : old with { Before = small },
+                };
+            }
         }
 
         return pair;

@@ -63,6 +63,16 @@ public sealed record SeamLevels(Seam Seam, bool IsLater, bool IsBeyond, LinearMa
         })]);
     }
 
+    /// <summary>The same for some of the bands, in pixels so many times as wide.</summary>
+    public SeamLevels Shrunk(int factor, IEnumerable<int> bands) => this with
+    {
+        Seam = Seam with
+        {
+            Places = [.. Seam.Places.Chunk(factor).Select(places => (int)Math.Round(places.Average() / factor))],
+        },
+        Maps = [.. bands.Select(band => Maps[band])],
+    };
+
     /// <summary>Maps the part of a band that lies on the smaller side.</summary>
     public void Apply(Plane<float> plane, int band)
     {
