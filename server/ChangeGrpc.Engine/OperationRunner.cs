@@ -37,7 +37,7 @@ public static class OperationRunner
         var operation = OperationDeclaration.Of(request);
         request = operation.Complete(request);
         host ??= new RunHost();
-        using var inputs = new InputFiles(operation, request, host.Locate);
+        using var inputs = new InputFiles(operation, request, host.Locate, areRecorded: !operation.OnlyAnswers);
         IMessage summary;
         using (var run = new Run(operation, request, inputs, outputs, observer, host, TileTasks.Codec, cancellation))
         {

@@ -61,7 +61,8 @@ public sealed class OperationDeclaration
     /// <summary>The names of the files that a request asks for.</summary>
     public IEnumerable<string> FileNamesFor(IMessage request) => NamesOf(Outputs.Where(output =>
         output.OnlyWith.Length == 0
-        || Parameters.First(parameter => parameter.Field.Name == output.OnlyWith).Values(request) is [not false, ..]));
+        || Parameters.Any(parameter => output.AlsoWith.Append(output.OnlyWith).Contains(parameter.Field.Name)
+            && parameter.Values(request) is [not false, ..])));
 
     /// <summary>A copy of the request with its defaults filled in.</summary>
     /// <exception cref="InvalidInputException">A field is missing or outside its declared limits.</exception>

@@ -32,7 +32,7 @@ internal sealed class LabelledPair : IDisposable
 
         // Nothing is committed, so this folder is never made.
         scratch = new OutputFolder(Path.Combine(Path.GetTempPath(), $"refit-{Guid.NewGuid():N}"), Request, false);
-        inputs = new InputFiles(operation, Request, null);
+        inputs = new InputFiles(operation, Request, null, areRecorded: false);
         Run = new Run(operation, Request, inputs, scratch, _ => { }, new RunHost(), TileTasks.Codec, default);
         Run.Plan(PairSurvey.Stages);
         try

@@ -99,6 +99,7 @@ class Output:
     style: str = ""
     only_with: str = ""
     shown: bool = False
+    also_with: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -119,7 +120,8 @@ class Operation:
 
     def file_names_for(self, values: Mapping[str, Any]) -> list[str]:
         """The files that some values, by parameter name, ask for."""
-        return _file_names(output for output in self.outputs if not output.only_with or values.get(output.only_with))
+        return _file_names(output for output in self.outputs
+                           if not output.only_with or any(map(values.get, (output.only_with, *output.also_with))))
 
 
 def _file_names(outputs: Iterable[Output]) -> list[str]:

@@ -28,7 +28,9 @@ internal static class ReferenceCommand
     private static IEnumerable<string> Chapter(OperationDeclaration operation)
     {
         var outputs = operation.Outputs.Select(
-            output => $"`{output.File}`{(output.OnlyWith.Length > 0 ? $" (with `{output.OnlyWith}`)" : "")}");
+            output => output.OnlyWith.Length > 0
+                ? $"`{output.File}` (with `{string.Join("` or `", output.AlsoWith.Prepend(output.OnlyWith))}`)"
+                : $"`{output.File}`");
         return
         [
             "", $"## {operation.Name}", "", string.Join(' ', operation.Help),

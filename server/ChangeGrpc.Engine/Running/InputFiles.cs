@@ -15,7 +15,9 @@ public sealed class InputFiles : IDisposable
     private readonly CancellationTokenSource abandoned = new();
     private readonly Dictionary<string, Task<string>> hashes = [];
 
-    internal InputFiles(OperationDeclaration operation, IMessage request, Func<InputFile, string>? untrusted)
+    /// <param name="areRecorded">Whether their hashes will be wanted.</param>
+    internal InputFiles(
+        OperationDeclaration operation, IMessage request, Func<InputFile, string>? untrusted, bool areRecorded)
     {
         (this.operation, this.request, this.untrusted) = (operation, request, untrusted);
         var stop = abandoned.Token;
@@ -27,7 +29,7 @@ public sealed class InputFiles : IDisposable
             }
 
             string path = Locate(file).Path;
-            if (!operation.OnlyAnswers && file.Path.Length > 0 && File.Exists(path) && !hashes.ContainsKey(file.Path))
+            if (areRecorded && file.Path.Length > 0 && File.Exists(path) && !hashes.ContainsKey(file.Path))
             {
                 hashes[file.Path] = Task.Run(() => FileHash.Of(path, stop));
             }

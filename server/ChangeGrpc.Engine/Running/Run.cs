@@ -21,7 +21,7 @@ internal sealed class Run(
     private const int DefaultTileSize = 512;
 
     private readonly List<Warning> warnings = [];
-    private readonly List<string> doubts = [];
+    private readonly List<(string Code, string Lead)> doubts = [];
     private readonly RunSettings settings = OperationDeclaration.RunSettingsOf(request);
     private readonly TileExecutor executor = new(Devices.Open(DeviceOf(request, host)));
     private readonly SortedSet<string> devices = new(StringComparer.Ordinal);
@@ -78,12 +78,19 @@ internal sealed class Run(
     /// <param name="lead">One short sentence.</param>
     public void Doubt(string code, string lead, string explanation)
     {
-        doubts.Add(lead);
+        doubts.Add((code, lead));
         Warn(code, $"{lead} {explanation}");
     }
 
+    /// <summary>Takes a doubt that no longer holds out of the result.</summary>
+    public void Dispel(string code)
+    {
+        doubts.RemoveAll(doubt => doubt.Code == code);
+        warnings.RemoveAll(warning => warning.Code == code);
+    }
+
     /// <summary>The first line of the result: an operation's own, after any doubts.</summary>
-    public string Headline(string findings) => string.Join(' ', doubts.Append(findings));
+    public string Headline(string findings) => string.Join(' ', doubts.Select(each => each.Lead).Append(findings));
 
     /// <summary>Every warning, for when all the dense work is done.</summary>
     public IReadOnlyList<Warning> FinalWarnings()

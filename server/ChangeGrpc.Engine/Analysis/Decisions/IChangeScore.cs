@@ -13,13 +13,17 @@ internal interface IChangeScore : ITileTask<BandStack>
     /// <summary>The intensity of the unchanged background.</summary>
     double Background => 0;
 
-    /// <summary>The highest threshold that a low sensitivity may ask for.</summary>
-    double HighestThreshold => double.PositiveInfinity;
+    /// <summary>Whether the intensity is a probability of change.</summary>
+    bool IsProbability => false;
+
+    /// <summary>The highest threshold that a low sensitivity may ask for. Hardly a pixel is wholly sure.</summary>
+    double HighestThreshold => IsProbability ? 0.98 : double.PositiveInfinity;
 
     ScoredTile Score(Rectangle window, TileContext context);
 
     /// <summary>How sure change of a mean intensity is, from 0 to 1.</summary>
-    double Confidence(double intensity, double threshold) => Imaging.Fusion.Confidence.Of(intensity, threshold);
+    double Confidence(double intensity, double threshold) =>
+        IsProbability ? intensity : Imaging.Fusion.Confidence.Of(intensity, threshold);
 
     /// <summary>What a threshold comes to in each of the parts that the score is made of, if it has any.</summary>
     IEnumerable<ComponentThreshold> Describe(double threshold) => [];

@@ -14,10 +14,7 @@ internal sealed record ForestScore(
     public string Explanation =>
         "The intensity is the probability of change, by a random forest that learned from samples.";
 
-    /// <summary>Smoothing leaves hardly a pixel at a probability of 1.</summary>
-    public double HighestThreshold => 0.98;
-
-    public double Confidence(double intensity, double threshold) => intensity;
+    public bool IsProbability => true;
 
     public ScoredTile Score(Rectangle window, TileContext context)
     {

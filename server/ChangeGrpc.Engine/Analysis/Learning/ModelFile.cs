@@ -16,6 +16,9 @@ internal sealed class ModelFile(Model model, string name)
 {
     public const string FileName = "model.json";
 
+    /// <summary>That of a <see cref="TaughtModel"/>, which may have a model of the first format in it.</summary>
+    public const uint TaughtFormat = 2;
+
     private const uint FormatVersion = 1;
     private const long LargestFile = 256 << 20;
 
@@ -41,7 +44,7 @@ internal sealed class ModelFile(Model model, string name)
     public static TextureSettings WithDefaults(TextureSettings settings) =>
         AsRequest(new Model { TextureSettings = settings }).TextureSettings;
 
-    public static void Write(Model model, Run run, string file = FileName) =>
+    public static void Write(IMessage model, Run run, string file = FileName) =>
         File.WriteAllText(
             run.Outputs.PathOf(file),
             new JsonFormatter(JsonFormatter.Settings.Default.WithPreserveProtoFieldNames(true)).Format(model) + "\n");
@@ -73,26 +76,52 @@ internal sealed class ModelFile(Model model, string name)
     public InvalidInputException Refusal(string problem) =>
         new(Reasons.UnsuitableData, $"The model '{name}' {problem}.", "model");
 
-    private static Model Parse(DataFile file)
+    /// <returns>Null if the file has another format.</returns>
+    public static TaughtModel? Taught(DataFile file) =>
+        Parse<TaughtModel>(file) is { FormatVersion: TaughtFormat } taught ? taught : null;
+
+    /// <summary>The model of a file, or the forest that a taught one starts from. It is not checked.</summary>
+    public static Model Parse(DataFile file)
     {
-        var unread = new ModelFile(new Model(), file.Name);
+        var (unread, model) = (new ModelFile(new Model(), file.Name), Parse<Model>(file));
+        return model.FormatVersion switch
+        {
+            0 => throw unread.Refusal("is not a ChangeGrpc model"),
+            FormatVersion => model,
+            TaughtFormat => Parse<TaughtModel>(file).Forest ?? model,
+            _ => throw unread.Refusal($"has format {model.FormatVersion}, which needs a later version of ChangeGrpc"),
+        };
+    }
+
+    /// <param name="given">As <see cref="BandsOf"/> names those of the input.</param>
+    public void CheckBands(IReadOnlyCollection<string> given)
+    {
+        static string List(IEnumerable<string> bands) =>
+            $"{bands.Count()} bands ({string.Join(", ", bands.Select(band => band is "" ? "unnamed" : band))})";
+
+        // A band that was known only by the name of its file may since have been given its role.
+        static bool Differ((string Trained, string Given) band) =>
+            band is (not "", not "") && band.Trained != band.Given
+            && (BandRoles.FromName(band.Trained) is not null || BandRoles.FromName(band.Given) is null);
+        if (model.Bands.Count != given.Count || model.Bands.Zip(given).Any(Differ))
+        {
+            throw Refusal($"was trained on {List(model.Bands)}, but the input has {List(given)}");
+        }
+    }
+
+    private static T Parse<T>(DataFile file)
+        where T : IMessage, new()
+    {
         long size = File.Exists(file.Path) ? new FileInfo(file.Path).Length : throw RasterFiles.Missing(file);
         try
         {
             var parser = new JsonParser(JsonParser.Settings.Default.WithIgnoreUnknownFields(true));
-            var model = size <= LargestFile ? parser.Parse<Model>(File.ReadAllText(file.Path)) : new Model();
-            return model.FormatVersion switch
-            {
-                0 => throw unread.Refusal("is not a ChangeGrpc model"),
-                > FormatVersion => throw unread.Refusal(
-                    $"has format {model.FormatVersion}, which needs a later version of ChangeGrpc"),
-                _ => model,
-            };
+            return size <= LargestFile ? parser.Parse<T>(File.ReadAllText(file.Path)) : new T();
         }
         catch (Exception failure)
             when (failure is IOException or InvalidOperationException or FormatException or ArgumentException)
         {
-            throw unread.Refusal("is not a ChangeGrpc model, or is damaged");
+            throw new ModelFile(new Model(), file.Name).Refusal("is not a ChangeGrpc model, or is damaged");
         }
     }
 
@@ -103,18 +132,7 @@ internal sealed class ModelFile(Model model, string name)
             throw Refusal($"was trained by {model.Operation}, and {wanted.Operation} cannot apply it");
         }
 
-        static string List(IEnumerable<string> bands) =>
-            $"{bands.Count()} bands ({string.Join(", ", bands.Select(band => band is "" ? "unnamed" : band))})";
-
-        // A band that was known only by the name of its file may since have been given its role.
-        static bool Differ((string Trained, string Given) band) =>
-            band is (not "", not "") && band.Trained != band.Given
-            && (BandRoles.FromName(band.Trained) is not null || BandRoles.FromName(band.Given) is null);
-        if (model.Bands.Count != wanted.Bands.Count || model.Bands.Zip(wanted.Bands).Any(Differ))
-        {
-            throw Refusal($"was trained on {List(model.Bands)}, but the input has {List(wanted.Bands)}");
-        }
-
+        CheckBands(wanted.Bands);
         if (!double.IsFinite(model.Threshold) || model.UntrainedShare is not (>= 0 and <= 1)
             || model.GreyRange.Count != wanted.GreyRange.Count
             || !model.GreyRange.All(double.IsFinite) || (model.GreyRange is [var low, var high] && low >= high))

@@ -8,6 +8,7 @@ using ChangeGrpc.Engine.Preparing;
 using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Reading.Labels;
 using ChangeGrpc.Engine.Running;
+using ChangeGrpc.Imaging.Structural;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;
 
@@ -45,6 +46,10 @@ internal sealed class DetectMethod(DetectRequest request)
     public static IEnumerable<Texture> Textures(DetectRequest request) =>
         request.Textures.Count > 0 ? request.Textures : DefaultTextures;
 
+    /// <summary>A decision at the request's sensitivity and minimum mapping unit.</summary>
+    public static Decision Adjusted(Decision fitted, DetectRequest request) =>
+        fitted.AtSensitivity(request.Sensitivity) with { LeastPixels = request.MinPixels };
+
     public FittedMethod Fit(PairSurvey survey, KnownChange? samples, KnownChange? reference, Run run)
     {
         var rule = new ThresholdRule(request.Threshold, reference ?? samples, survey.Pair.Grid.Size, run);
@@ -72,10 +77,8 @@ internal sealed class DetectMethod(DetectRequest request)
         return found;
     }
 
-    private FittedMethod Adjusted(FittedMethod fitted) => fitted with
-    {
-        Decision = fitted.Decision.AtSensitivity(request.Sensitivity) with { LeastPixels = request.MinPixels },
-    };
+    private FittedMethod Adjusted(FittedMethod fitted) =>
+        fitted with { Decision = Adjusted(fitted.Decision, request) };
 
     private Finding Find(ImagePair pair, Run run) => request.Find switch
     {

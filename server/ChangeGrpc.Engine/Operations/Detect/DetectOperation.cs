@@ -3,8 +3,8 @@ using ChangeGrpc.Engine.Analysis.Decisions;
 using ChangeGrpc.Engine.Analysis.Hotspots;
 using ChangeGrpc.Engine.Analysis.Kinds;
 using ChangeGrpc.Engine.Analysis.Parcels;
+using ChangeGrpc.Engine.Analysis.Teaching;
 using ChangeGrpc.Engine.Analysis.Types;
-using ChangeGrpc.Engine.Preparing;
 using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Reading.Labels;
 using ChangeGrpc.Engine.Running;
@@ -19,22 +19,21 @@ internal static class DetectOperation
 
     public static DetectSummary Execute(DetectRequest request, Run run)
     {
-        var method = new DetectMethod(request);
+        var first = new FirstDetection(request, run);
         run.Plan(
         [
-            .. PairSurvey.Stages, .. method.Stages, ChangeTypes.Finding, Comparing, HotspotLayers.Finding,
+            .. first.Stages, .. Questioning.Stages(request), ChangeTypes.Finding, Comparing, HotspotLayers.Finding,
             .. request.Zones is null ? [] : (Stage[])[ZoneLayers.Measuring], ChangeScoring.Scoring, Stage.Report,
         ]);
 
-        var survey = PairSurvey.Prepare(
-            request.Before, request.After, request.BandSettings, request.Preparation, run, method.AllowsCloudSearch);
+        var survey = first.Prepare(isJudged: Questioning.IsAsked(request));
         var ground = new GroundArea(survey.Pair.Grid);
         var density = HotspotLayers.NewDensity(ground.Grid.Size, request.Hotspots);
         var reference = KnownChange.Reference(request.Reference, request.ReferenceField, survey.Pair.Before, run);
-        var samples = KnownChange.Samples(request.Training, request.ClassField, survey.Pair.Before, run);
         var outlines = Zones.Outlines(request.Zones, request.ZoneField, ground.Grid, run);
+        var questioning = new Questioning(request, ground, run);
 
-        var fitted = method.Fit(survey, samples, reference, run);
+        var fitted = questioning.Teach(first, survey, first.Fit(survey, reference));
         var (decision, training) = (fitted.Decision, fitted.Training);
         var types = ChangeTypes.Find(
             survey, ground, request.NameTypes, request.IndexSettings, run, (decision.Score as BuildingScore)?.Roofs);
@@ -77,7 +76,10 @@ internal static class DetectOperation
             Zones = zones,
             GreyRange = { survey.Grey.Low, survey.Grey.High },
             Accuracy = assessment?.Accuracy,
+            Teaching = questioning.Summary,
+            Verification = questioning.Verify(written.Mask, map.Tally.Totals.ValidArea),
         };
+        summary.Headline += summary.Verification is { } checks ? $" {TeachingSections.Sentence(checks, ground)}" : "";
         summary.Headline += zones is null ? "" : $" {ZoneSection.Sentence(zones)}";
 
         run.Begin(Stage.Report);

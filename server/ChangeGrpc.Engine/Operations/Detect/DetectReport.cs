@@ -3,6 +3,7 @@ using ChangeGrpc.Engine.Analysis.Decisions;
 using ChangeGrpc.Engine.Analysis.Hotspots;
 using ChangeGrpc.Engine.Analysis.Learning;
 using ChangeGrpc.Engine.Analysis.Parcels;
+using ChangeGrpc.Engine.Analysis.Teaching;
 using ChangeGrpc.Engine.Analysis.Types;
 using ChangeGrpc.Engine.Preparing;
 using ChangeGrpc.Engine.Rasters;
@@ -40,6 +41,7 @@ internal sealed class DetectReport(PairSurvey survey, WrittenChange map, GroundA
                 ground,
                 ("Polygons", $"{summary.Polygons:N0}"),
                 ("Hot spots", $"{summary.Hotspots.Count:N0}")),
+            TeachingSections.Checks(summary.Verification, summary.Change.ChangedArea, ground),
             ReportPage.Section("Where", figure.Swipe(before, after)),
             TypeSection.Of(summary.ByType, ground),
             ZoneSection.Of(summary.Zones, ground),
@@ -47,6 +49,7 @@ internal sealed class DetectReport(PairSurvey survey, WrittenChange map, GroundA
             assessment is null ? default : AccuracySection.Of(assessment),
             ChangeSections.Decision(summary.Fusion, decision.Score.Explanation, map.Histogram),
             LearningSection.Of(training),
+            TeachingSections.Answers(summary.Teaching),
             LeftOutSection.Of(survey.Pair, (before, after), ground, run),
             PairSections.Provenance(survey, ground));
     }

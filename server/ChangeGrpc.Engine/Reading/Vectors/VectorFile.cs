@@ -20,6 +20,11 @@ internal sealed partial class VectorFile : IDisposable
     /// <summary>All the parts that hold features, or else the first layer or sheet that does. Never empty.</summary>
     public IReadOnlyList<FeatureLayer> Layers { get; private set; } = [];
 
+    /// <summary>Those, and the others with geometry too.</summary>
+    public IEnumerable<FeatureLayer> EveryLayer => UnusedLayers == 0
+        ? Layers
+        : Sources.Where(source => source.Layer.HasGeometry).Select(source => Layer(source.Dataset, source.Layer));
+
     /// <summary>How many layers with geometry there are besides those.</summary>
     public int UnusedLayers { get; private set; }
 

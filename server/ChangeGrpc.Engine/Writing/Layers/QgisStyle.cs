@@ -56,7 +56,7 @@ internal sealed class QgisStyle
         new(Element("renderer-v2", [("type", "singleSymbol")], new XElement("symbols", Fill(0, color, 0.3))));
 
     /// <summary>Polygons coloured by a field that holds the labels of a legend; others are not drawn.</summary>
-    public static QgisStyle Categories(string field, IReadOnlyList<LegendEntry> legend) => new(Element(
+    public static QgisStyle Categories(string field, IReadOnlyList<LegendEntry> legend, int opacity = 130) => new(Element(
         "renderer-v2",
         [("type", "categorizedSymbol"), ("attr", field)],
         new XElement(
@@ -64,7 +64,7 @@ internal sealed class QgisStyle
             legend.Select(
                 (entry, i) => Element(
                     "category", [("value", entry.Label), ("label", entry.Label), ("symbol", i), ("render", true)]))),
-        new XElement("symbols", legend.Select((entry, i) => Fill(i, entry.Color, 0.3, opacity: 130)))));
+        new XElement("symbols", legend.Select((entry, i) => Fill(i, entry.Color, opacity > 0 ? 0.3 : 0.7, opacity)))));
 
     /// <summary>Points as rings, which leave the ground under them in sight.</summary>
     public static QgisStyle Markers(Color color)
@@ -96,6 +96,21 @@ internal sealed class QgisStyle
     /// <param name="grades">Each with the highest value that it takes.</param>
     public static QgisStyle Shaded(string value, IReadOnlyList<LegendEntry> grades) =>
         new(Ranges(value, grades, grades.Select((grade, i) => Fill(i, grade.Color, 0.2, grade.Color.A))));
+
+    /// <summary>Has QGIS offer some words for a field.</summary>
+    public QgisStyle WithChoices(string field, IEnumerable<string> words)
+    {
+        static XElement Option(string type, string? name, params XElement[] children) =>
+            Element("Option", name is null ? [("type", type)] : [("type", type), ("name", name)], children);
+        var choices = words.Select(
+            word => Option("Map", null, Element("Option", [("type", "QString"), ("name", word), ("value", word)])));
+        var settings = new XElement("config", Option("Map", null, Option("List", "map", [.. choices])));
+        content.SetAttributeValue("styleCategories", "Symbology|Labeling|Fields|Forms");
+        content.Add(new XElement(
+            "fieldConfiguration",
+            Element("field", [("name", field)], Element("editWidget", [("type", "ValueMap")], settings))));
+        return this;
+    }
 
     /// <summary>Writes the style beside one of the run's layers, under the name that the operation declares.</summary>
     public void WriteFor(string layer, Run run) =>

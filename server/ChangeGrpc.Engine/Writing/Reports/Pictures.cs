@@ -32,11 +32,18 @@ internal static class Pictures
     /// <summary>Any image, stretched by its own values.</summary>
     public static string Photograph(RasterSource image, View view, Run run)
     {
+        var (shown, stretches) = Stretched(image, run);
+        return Photograph(shown, stretches, view, run);
+    }
+
+    /// <summary>The bands of an image that are shown, each with the stretch of its own values.</summary>
+    public static (RasterSource Shown, GreyScale[] Stretches) Stretched(RasterSource image, Run run)
+    {
         var shown = image.AsBrightness
             ? image
             : image with { Bands = [.. BandsToShow(image).Select(at => image.Bands[at])] };
         float[][] sample = SceneSample.Collect(new ReadTask([shown]), image.Grid.Bounds.Size, run);
-        return Photograph(shown, [.. sample.Select(band => GreyScale.Fit(band))], view, run);
+        return (shown, [.. sample.Select(band => GreyScale.Fit(band))]);
     }
 
     /// <summary>A map of codes. It is clear where the legend has no entry.</summary>

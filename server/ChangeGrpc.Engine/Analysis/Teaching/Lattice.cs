@@ -1,0 +1,71 @@
+using ChangeGrpc.Engine.Rasters;
+using ChangeGrpc.Engine.Running;
+using ChangeGrpc.Engine.Running.Tiles;
+using ChangeGrpc.Imaging.Planes;
+
+namespace ChangeGrpc.Engine.Analysis.Teaching;
+
+/// <summary>A scene cut into square cells, for each of which one random pixel stands.</summary>
+/// <param name="Step">The side of a cell.</param>
+internal sealed record Lattice(Size Scene, int Step)
+{
+    private const int MostCells = 200_000;
+
+    public Rectangle Cells => Shrinking.Coarse(new Rectangle(default, Scene), Step);
+
+    public static Lattice Over(Size scene) =>
+        new(scene, (int)Math.Ceiling(Math.Sqrt((double)scene.Width * scene.Height / MostCells)));
+
+    /// <summary>The pixel of a cell. At the scene's far edges it may lie outside.</summary>
+    public Point PixelOf(int column, int row)
+    {
+        var (down, across) = Math.DivRem(PixelHash.Of(column, row, seed: -1), (uint)Step);
+        return new Point(column * Step + (int)across, row * Step + (int)(down % Step));
+    }
+
+    /// <summary>What a task gives at the pixel of every cell; NaN where that is outside.</summary>
+    public BandStack Sample(ITileTask<BandStack> task, int planes, Run run)
+    {
+        var whole = new BandStack(Enumerable.Range(0, planes).Select(_ => new Plane<float>(Cells, float.NaN)));
+        foreach (var tile in run.Tiles(new Thinning(this, task), Scene, planes))
+        {
+            // A cell that lies across the edge of a tile has its pixel on one side only.
+            foreach (var (x, y) in In(tile.Window).Where(cell => !float.IsNaN(tile[0][cell.X, cell.Y])))
+            {
+                for (int plane = 0; plane < planes; plane++)
+                {
+                    whole[plane][x, y] = tile[plane][x, y];
+                }
+            }
+        }
+
+        return whole;
+    }
+
+    private static IEnumerable<(int X, int Y)> In(Rectangle cells) =>
+        from y in Enumerable.Range(cells.Y, cells.Height)
+        from x in Enumerable.Range(cells.X, cells.Width)
+        select (x, y);
+
+    private sealed record Thinning(Lattice Lattice, ITileTask<BandStack> Task) : ITileTask<BandStack>
+    {
+        public BandStack Run(Rectangle window, TileContext context)
+        {
+            int step = Lattice.Step;
+            var cells = Rectangle.FromLTRB(
+                window.X / step, window.Y / step, (window.Right - 1) / step + 1, (window.Bottom - 1) / step + 1);
+            using var planes = Task.Run(window, context);
+            var thinned = new BandStack(planes.Select(_ => new Plane<float>(cells, float.NaN)));
+            foreach (var (x, y) in In(cells))
+            {
+                var pixel = Lattice.PixelOf(x, y);
+                for (int plane = 0; plane < planes.Count && window.Contains(pixel); plane++)
+                {
+                    thinned[plane][x, y] = planes[plane][pixel.X, pixel.Y];
+                }
+            }
+
+            return thinned;
+        }
+    }
+}
