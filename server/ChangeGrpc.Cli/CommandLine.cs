@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Invocation;
 using System.CommandLine.Parsing;
 using ChangeGrpc.Cli.Commands;
+using ChangeGrpc.Cli.Reviewing;
 using ChangeGrpc.Cli.Serving;
 using ChangeGrpc.Gdal;
 using ChangeGrpc.Protocol;
@@ -42,6 +43,7 @@ internal static class CommandLine
             root.Add(command);
         }
 
+        root.Add(ReviewCommand.Create());
         root.Add(DemoCommand.Create());
         root.Add(ServeCommand.Create());
         root.Add(TokenCommand.Create());
@@ -83,7 +85,8 @@ internal static class CommandLine
         }
     }
 
-    private static (int Status, string Message) Explain(Exception failure) => failure switch
+    /// <summary>The exit status of a failure, and its words for the user.</summary>
+    public static (int Status, string Message) Explain(Exception failure) => failure switch
     {
         InvalidInputException => (BadInput, failure.Message),
         RpcException { StatusCode: StatusCode.InvalidArgument or StatusCode.NotFound } refusal =>

@@ -30,7 +30,10 @@ internal static class DemoCommand
             };
 
             // Running the demo twice is to work, so its own results are replaced unasked.
-            using var folder = new OutputFolder(scene.Folder, request, output.Overwrites(parsed) || scene.HasResults);
+            using var folder = new OutputFolder(scene.Folder, request, output.Overwrites(parsed) || scene.HasResults)
+            {
+                NamesSources = true,
+            };
             if (scene.Stranger is { } taken)
             {
                 throw new InvalidInputException(
@@ -56,9 +59,13 @@ internal static class DemoCommand
                 $"Against the known changes: F1 {change.F1:0.00}, kappa {accuracy.Kappa:0.00}, "
                 + $"AUC {change.Auc:0.000}.");
             presenter.Conclude(summary, folder.Location);
+            presenter.Say(
+                $"Improve this map by answering a few questions: changegrpc review {Quoted(output.Folder(parsed))}");
         });
         return command;
     }
+
+    private static string Quoted(string path) => path.Any(char.IsWhiteSpace) ? $"\"{path}\"" : path;
 
     private static async Task<IMessage> DetectOnOwnServerAsync(
         DetectRequest request, OutputFolder folder, Action<IMessage> observer, CancellationToken cancellation)

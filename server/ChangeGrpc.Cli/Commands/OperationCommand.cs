@@ -1,6 +1,7 @@
 using System.CommandLine;
 using ChangeGrpc.Cli.Remote;
 using ChangeGrpc.Engine;
+using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Engine.Running.Files;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;
@@ -48,7 +49,7 @@ internal static class OperationCommand
             try
             {
                 string place = passing is null ? output.Folder(parsed) : Path.Combine(passing.FullName, "answer");
-                using var folder = new OutputFolder(place, request, output.Overwrites(parsed));
+                using var folder = new OutputFolder(place, request, output.Overwrites(parsed)) { NamesSources = true };
                 var summary = await presenter.ShowAsync(observer => address is null
                     ? RunHereAsync(request, folder, observer, cancellation)
                     : RemoteRun.ExecuteAsync(address, request, folder, observer, cancellation));
@@ -73,7 +74,8 @@ internal static class OperationCommand
         return new JobAccepted { JobId = job.Id };
     }
 
-    private static Task<IMessage> RunHereAsync(
+    /// <summary>Runs a request in this process, on a thread of its own.</summary>
+    public static Task<IMessage> RunHereAsync(
         IMessage request, OutputFolder folder, Action<IMessage> observer, CancellationToken cancellation) =>
         Task.Factory.StartNew(
             () => OperationRunner.Execute(request, folder, observer, cancellation: cancellation),

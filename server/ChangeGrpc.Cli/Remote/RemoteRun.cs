@@ -47,8 +47,27 @@ internal sealed class RemoteRun(ChannelBase channel, Action<IMessage> observer, 
     /// <param name="scratch">Takes the converted copies of files.</param>
     public async Task<RemoteJob> StartAsync(IMessage request, OutputFolder scratch)
     {
+        request = OperationDeclaration.Of(request).Complete(request);
+        var upload = Uploading(request, scratch);
+        for (int attempt = 1; ; attempt++)
+        {
+            await upload();
+            try
+            {
+                return await RemoteJob.StartAsync(channel, request, cancellation);
+            }
+            catch (RpcException refusal) when (attempt < Attempts && LacksFile(refusal))
+            {
+                // Until a job holds it, an upload can expire or go with another job that is deleted.
+            }
+        }
+    }
+
+    /// <summary>Gives what sends the files of a request that the server lacks, and names them in it by hash.</summary>
+    /// <param name="scratch">Takes the converted copies of files.</param>
+    public Func<Task> Uploading(IMessage request, OutputFolder scratch)
+    {
         var operation = OperationDeclaration.Of(request);
-        request = operation.Complete(request);
         var uploads = new List<(InputFile File, string Path, Task<string> Hash)>();
         var area = operation.Inputs(request)
             .Where(input => input.Parameter.Name == "area" && Path.Exists(input.File.Path))
@@ -68,7 +87,7 @@ internal sealed class RemoteRun(ChannelBase channel, Action<IMessage> observer, 
             uploads.Add((file, portable, Task.Run(() => FileHash.Of(portable, cancellation))));
         }
 
-        for (int attempt = 1; ; attempt++)
+        return async () =>
         {
             foreach (var (file, path, hash) in uploads)
             {
@@ -76,16 +95,7 @@ internal sealed class RemoteRun(ChannelBase channel, Action<IMessage> observer, 
                 file.Sha256 = await hash;
                 await transfers.UploadAsync(path, file.Name, file.Sha256);
             }
-
-            try
-            {
-                return await RemoteJob.StartAsync(channel, request, cancellation);
-            }
-            catch (RpcException refusal) when (attempt < Attempts && LacksFile(refusal))
-            {
-                // Until a job holds it, an upload can expire or go with another job that is deleted.
-            }
-        }
+        };
     }
 
     /// <summary>Follows a job to its end, and downloads its files.</summary>
@@ -103,6 +113,6 @@ internal sealed class RemoteRun(ChannelBase channel, Action<IMessage> observer, 
         return summary;
     }
 
-    private static bool LacksFile(RpcException refusal) =>
+    public static bool LacksFile(RpcException refusal) =>
         refusal.GetRpcStatus()?.GetDetail<ErrorInfo>()?.Reason == Reasons.FileMissing;
 }

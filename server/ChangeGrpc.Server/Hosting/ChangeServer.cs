@@ -117,6 +117,7 @@ public sealed class ChangeServer : IAsyncDisposable
         application.MapGrpcService<ChangeEndpoint>();
         application.MapGrpcService<FileEndpoint>();
         application.MapGrpcService<JobEndpoint>();
+        application.MapGrpcService<ReviewEndpoint>();
         application.MapGrpcService<ServerEndpoint>();
         application.MapGrpcHealthChecksService();
         application.MapGrpcReflectionService();
@@ -129,6 +130,7 @@ public sealed class ChangeServer : IAsyncDisposable
         services.AddSingleton<DataFolder>().AddSingleton<DataRoot>().AddSingleton<FileStore>();
         services.AddSingleton<WorkerLauncher>().AddSingleton<JobWorkers>().AddSingleton<EventLogs>();
         services.AddSingleton<JobIntake>().AddSingleton<JobRunner>().AddSingleton<EventStreamer>();
+        services.AddSingleton<WarmReviews>();
         if (settings.Cluster is null)
         {
             services.AddSingleton<IJobStore, SqliteJobStore>().AddSingleton<IJobScheduler, JobScheduler>();

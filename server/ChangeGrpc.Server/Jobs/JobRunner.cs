@@ -15,7 +15,6 @@ namespace ChangeGrpc.Server.Jobs;
 internal sealed class JobRunner(
     ServerSettings settings,
     FileStore files,
-    JobIntake intake,
     JobWorkers workers,
     EventLogs logs,
     ILogger<JobRunner> log,
@@ -39,7 +38,8 @@ internal sealed class JobRunner(
         {
             job.Start(logs);
             worker = workers.Take(job.Record.User);
-            var order = await OrderAsync(job, worker);
+            var order = workers.Order(job.Record, job.Request, worker);
+            order.Slots = dispatcher is null ? 0 : await dispatcher.CountSlotsAsync();
             (outcome, var summary) = await SuperviseAsync(job, order, worker, stop);
             outcome.LogFault(log);
             Statuses.ThrowIfFailed(outcome.Failure);
@@ -63,24 +63,6 @@ internal sealed class JobRunner(
                 workers.Return(job.Record.User, worker!);
             }
         }
-    }
-
-    private async Task<JobOrder> OrderAsync(Job job, Worker worker)
-    {
-        var order = new JobOrder
-        {
-            Operation = job.Operation.Name,
-            Request = job.Record.Request,
-            Folder = Path.Combine(worker.Folder.Outputs, "results"),
-            Device = (int)intake.Device,
-            Slots = dispatcher is null ? 0 : await dispatcher.CountSlotsAsync(),
-        };
-        foreach (var (key, path) in intake.Locate(job.Record.User, job.Request))
-        {
-            order.Files[key] = job.Record.Inputs.Contains(key) ? workers.Share(path, worker) : path;
-        }
-
-        return order;
     }
 
     private async Task<(Outcome Outcome, IMessage? Summary)> SuperviseAsync(

@@ -1,11 +1,13 @@
 using ChangeGrpc.Server.Files;
 using ChangeGrpc.Server.Settings;
 using ChangeGrpc.Server.Workers;
+using Google.Protobuf;
 
 namespace ChangeGrpc.Server.Jobs;
 
 /// <summary>Gives each job a worker, with a folder of its own, that has served no other user.</summary>
-internal sealed class JobWorkers(ServerSettings settings, DataFolder data, WorkerLauncher launcher) : IDisposable
+internal sealed class JobWorkers(ServerSettings settings, DataFolder data, WorkerLauncher launcher, JobIntake intake)
+    : IDisposable
 {
     /// <summary>The owner of a worker that has had no job. No user has this name.</summary>
     private const string Nobody = "";
@@ -56,8 +58,23 @@ internal sealed class JobWorkers(ServerSettings settings, DataFolder data, Worke
         }
     }
 
-    /// <summary>The path by which a worker reaches one of its user's stored files.</summary>
-    public string Share(string file, Worker worker) => launcher.Confines ? worker.Folder.Admit(file) : file;
+    /// <summary>What tells a worker of a job, whose stored files are brought within its reach.</summary>
+    public JobOrder Order(JobRecord job, IMessage request, Worker worker)
+    {
+        var order = new JobOrder
+        {
+            Operation = job.Info.Operation,
+            Request = job.Request,
+            Folder = Path.Combine(worker.Folder.Outputs, "results"),
+            Device = (int)intake.Device,
+        };
+        foreach (var (key, path) in intake.Locate(job.User, request))
+        {
+            order.Files[key] = launcher.Confines && job.Inputs.Contains(key) ? worker.Folder.Admit(path) : path;
+        }
+
+        return order;
+    }
 
     public void Dispose()
     {

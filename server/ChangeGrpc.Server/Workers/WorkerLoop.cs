@@ -19,8 +19,10 @@ public sealed class WorkerLoop : IDisposable
     private readonly MessagePipe<Order, Report> pipe;
     private readonly TileRelay relay;
     private readonly BlockingCollection<TileOrder> tiles = [];
+    private readonly Lock reviewing = new();
     private CancellationTokenSource cancellation = new();
     private long pulsedAt;
+    private ReviewSession? review;
 
     private WorkerLoop(Stream orders, Stream reports)
     {
@@ -44,6 +46,13 @@ public sealed class WorkerLoop : IDisposable
         cancellation.Cancel();
         tiles.CompleteAdding();
         pipe.Dispose();
+        _ = Task.Run(() =>
+        {
+            lock (reviewing)
+            {
+                review?.Dispose();
+            }
+        });
     }
 
     private void Take(Order order)
@@ -52,10 +61,10 @@ public sealed class WorkerLoop : IDisposable
         {
             case Order.KindOneofCase.Job:
                 var stop = (cancellation = new()).Token;
-                new Thread(() => Send(new Report { Outcome = Attempt(() => RunJob(order.Job, stop)) }))
-                {
-                    IsBackground = true,
-                }.Start();
+                Begin(() => RunJob(order.Job, stop));
+                break;
+            case Order.KindOneofCase.Review:
+                Begin(() => Step(order.Review));
                 break;
             case Order.KindOneofCase.Cancel:
                 cancellation.Cancel();
@@ -69,22 +78,42 @@ public sealed class WorkerLoop : IDisposable
         }
     }
 
+    private void Begin(Action work) =>
+        new Thread(() => Send(new Report { Outcome = Attempt(work) })) { IsBackground = true }.Start();
+
     private void RunJob(JobOrder job, CancellationToken stop)
     {
         var operation = OperationDeclaration.Named(job.Operation);
         var request = operation.Method.InputType.Parser.ParseFrom(job.Request);
         void Tell(IMessage @event) => Send(new Report { Event = operation.Wrap(@event, 0).ToByteString() });
 
+        using var outputs = new OutputFolder(job.Folder, request, overwrite: false);
+        Tell(OperationRunner.Execute(request, outputs, Tell, HostOf(job), stop));
+    }
+
+    private void Step(ReviewOrder order)
+    {
+        lock (reviewing)
+        {
+            var job = order.Job;
+            review ??= new ReviewSession(
+                V1.DetectRequest.Parser.ParseFrom(job.Request), job.Folder, HostOf(job), cancellation.Token);
+            review.Step(
+                V1.ReviewRequest.Parser.ParseFrom(order.Step),
+                response => Send(new Report { Event = response.ToByteString() }));
+        }
+    }
+
+    private RunHost HostOf(JobOrder job)
+    {
         relay.Slots = job.Slots;
-        var host = new RunHost
+        return new RunHost
         {
             Locate = file => job.Files[file.Path.Length > 0 ? file.Path : file.Sha256],
             Pulse = Pulse,
             Device = (V1.Device)job.Device,
             Tiles = job.Slots > 0 ? relay : null,
         };
-        using var outputs = new OutputFolder(job.Folder, request, overwrite: false);
-        Tell(OperationRunner.Execute(request, outputs, Tell, host, stop));
     }
 
     /// <summary>Always on one thread, as each thread keeps pools of memory of its own.</summary>

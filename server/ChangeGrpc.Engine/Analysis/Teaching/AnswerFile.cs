@@ -44,7 +44,7 @@ internal static class AnswerFile
     ];
 
     public static QgisStyle Style { get; } = QgisStyle
-        .Categories("coalesce(nullif(lower(trim(answer)), ''), 'to answer')", Legend, opacity: 0)
+        .Categories("coalesce(nullif(lower(trim(answer)), ''), 'to answer')", Legend, fill: 0)
         .WithChoices("answer", ["yes", "no", "unsure"]);
 
     /// <summary>
@@ -73,13 +73,12 @@ internal static class AnswerFile
 
         if (strays > 0)
         {
-            warn("FEATURES_DROPPED", $"{strays} of the answers in '{file.Name}' lie off the images, and were left out.");
+            warn("FEATURES_DROPPED", $"{strays} of the answers in '{file.Name}' lie off the images.");
         }
 
         return [.. answered.SelectMany(row => row.Parts, (row, part) => row.Question.At(part))];
     }
 
-    /// <param name="questions">Polygons.</param>
     public static void Write(string path, RasterGrid grid, IEnumerable<Question> questions)
     {
         using var package = new GeoPackage(path, "questions", grid.Crs, Fields);
@@ -90,7 +89,12 @@ internal static class AnswerFile
                 : [null, null, null];
             string? answer = question.Answer == Answer.Unspecified ? null : Word(question.Answer);
             var purpose = question.Purpose == Purpose.Unspecified ? Purpose.Example : question.Purpose;
-            package.Add(question.Wkb.Span, [answer, Word(purpose), .. design, (long)FormatVersion]);
+
+            // A polygon that covers no pixel is read as a point.
+            var shape = question.Shape is Polygon
+                ? question.Shape
+                : question.Shape.InteriorPoint.Buffer(Math.Sqrt(Math.Abs(grid.Placement.Determinant)) / 100, 1);
+            package.Add(shape.AsBinary(), [answer, Word(purpose), .. design, (long)FormatVersion]);
         }
 
         package.Finish(Style.ToString());

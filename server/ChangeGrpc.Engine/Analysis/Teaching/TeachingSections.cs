@@ -55,7 +55,7 @@ internal static class TeachingSections
         string[] sentences =
         [
             teaching.Yes + teaching.No > 0
-                ? $"The map learned from {teaching.Yes:N0} yes and {teaching.No:N0} no, beside {teaching.Unsure:N0} unsure."
+                ? $"The map learned from {teaching.Yes:N0} yes and {teaching.No:N0} no."
                 : "The map has not learned from any answer.",
             teaching.Doubtful > 0
                 ? $"At odds with the rest, and not yet asked again: {Words.Count(teaching.Doubtful, "answer")}."

@@ -56,7 +56,7 @@ internal sealed class QgisStyle
         new(Element("renderer-v2", [("type", "singleSymbol")], new XElement("symbols", Fill(0, color, 0.3))));
 
     /// <summary>Polygons coloured by a field that holds the labels of a legend; others are not drawn.</summary>
-    public static QgisStyle Categories(string field, IReadOnlyList<LegendEntry> legend, int opacity = 130) => new(Element(
+    public static QgisStyle Categories(string field, IReadOnlyList<LegendEntry> legend, int fill = 130) => new(Element(
         "renderer-v2",
         [("type", "categorizedSymbol"), ("attr", field)],
         new XElement(
@@ -64,7 +64,7 @@ internal sealed class QgisStyle
             legend.Select(
                 (entry, i) => Element(
                     "category", [("value", entry.Label), ("label", entry.Label), ("symbol", i), ("render", true)]))),
-        new XElement("symbols", legend.Select((entry, i) => Fill(i, entry.Color, opacity > 0 ? 0.3 : 0.7, opacity)))));
+        new XElement("symbols", legend.Select((entry, i) => Fill(i, entry.Color, fill > 0 ? 0.3 : 0.7, fill)))));
 
     /// <summary>Points as rings, which leave the ground under them in sight.</summary>
     public static QgisStyle Markers(Color color)
