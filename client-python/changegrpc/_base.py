@@ -2,22 +2,28 @@
 from __future__ import annotations
 
 import functools
+import importlib.util
 import os
 import tempfile
 import uuid
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Callable, Generic, Optional, TypeVar, Union, cast
+from typing import TYPE_CHECKING, Any, Callable, Generic, Optional, TypeVar, Union, cast
 
-from ._files import OutputFolder, prepare_image, prepare_input
+from ._files import prepare_image, prepare_input
 from ._transport import GrpcTransport
 from .core.errors import InvalidInput, ServerUnavailable
 from .core.job import Job, Summary
 from .core.link import DEFAULT_URL, Observer, environment_token, normalize_url
-from .core.schema import OPERATIONS, Operation, Parameter
+from .core.output_folder import OutputFolder
+from .core.request import Prepare
+from .core.schema import OPERATIONS, Operation
 from .v1.job_service_pb2 import JobInfo
 from .v1.server_service_pb2 import GetCapabilitiesResponse
+
+if TYPE_CHECKING:
+    from .core.review import Review
 
 Source = Union[str, "os.PathLike[str]"]
 Folder = Source
@@ -90,19 +96,22 @@ class BaseClient:
         # A server that is not there at the start is a mistake to report at once, not an outage to wait out.
         self.capabilities()
         with tempfile.TemporaryDirectory(prefix="changegrpc-") as scratch:
-            @functools.cache
-            def portable(source: str, kinds: tuple[str, ...]) -> Path:
-                copy = Path(scratch, uuid.uuid4().hex)
-                if kinds != ("raster",):
-                    return prepare_input(source, kinds, copy, observer)
-                area = os.fspath(values.get("area") or "")
-                sent = portable(area, ("raster", "vector")) if os.path.exists(area) else None
-                return prepare_image(source, sent, copy, observer)
+            return Job.start(self._transport, declared, values, _preparer(values, observer, Path(scratch)), observer)
 
-            def prepare(parameter: Parameter, source: Source) -> tuple[Path, str]:
-                return portable(os.fspath(source), tuple(parameter.accepts)), Path(source).name
+    def review(self, before: Source, after: Source, *, answers: Source, progress: Optional[OnProgress] = None,
+               warning: Optional[OnWarning] = None, **options: Any) -> Review:
+        """Starts a review of a pair, or goes on with one. It needs GDAL's Python bindings.
 
-            return Job.start(self._transport, declared, values, prepare, observer)
+        answers: The GeoPackage that each answer is saved in. Give it to `detect` for the whole result.
+        options: Those of `detect` that make the first map.
+        """
+        if not importlib.util.find_spec("osgeo"):
+            raise InvalidInput("A review needs GDAL's Python bindings. Without them, use detect with questions.")
+        from .core.review import Review
+        values, observer = {"before": before, "after": after, **options}, _Callbacks(progress, warning)
+        _declared("detect", values)
+        self.capabilities()
+        return Review(self._transport, values, functools.partial(_preparer, values, observer), Path(answers), observer)
 
     def run(self, operation: str, values: Mapping[str, Any], out: Folder, overwrite: bool = False,
             progress: Optional[OnProgress] = None, warning: Optional[OnWarning] = None) -> Result[Any]:
@@ -133,6 +142,19 @@ class BaseClient:
         job = self.job(job_id)
         folder = OutputFolder(Path(out).absolute(), job.operation, {}, overwrite)
         return Result(job.wait(), folder.save(job), job.warnings)
+
+
+def _preparer(values: Mapping[str, Any], observer: Observer, scratch: Path) -> Prepare:
+    @functools.cache
+    def portable(source: str, kinds: tuple[str, ...]) -> Path:
+        copy = scratch / uuid.uuid4().hex
+        if kinds != ("raster",):
+            return prepare_input(source, kinds, copy, observer)
+        area = os.fspath(values.get("area") or "")
+        sent = portable(area, ("raster", "vector")) if os.path.exists(area) else None
+        return prepare_image(source, sent, copy, observer)
+
+    return lambda parameter, source: (portable(os.fspath(source), tuple(parameter.accepts)), Path(source).name)
 
 
 def _declared(operation: str, values: Mapping[str, Any]) -> Operation:

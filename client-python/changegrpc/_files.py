@@ -1,22 +1,17 @@
-"""The library's files: inputs that a server can open, and a folder of results that is whole or not there."""
+"""Makes the library's inputs into files that a server can open."""
 from __future__ import annotations
 
 import importlib.util
 import os
 import re
-import tempfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, Optional
+from typing import Optional
 
 from .core import deliveries
 from .core.errors import InvalidInput
-from .core.job import Job
 from .core.link import Observer
-from .core.overwrite import OverwriteGuard, ResultInventory, list_what_stays
-from .core.schema import SUMMARY_FILE, Operation
 from .core.stac import is_address
-from .core.swap import FolderSwap, recover
 
 WHOLE_FORMATS = b"II", b"MM", b"\x89PNG", b"\xff\xd8", b"\0\0\0\x0cjP", b"\xffO", b"SQLite", b"fgb", b"{"
 
@@ -70,35 +65,3 @@ def _telling_side_car(path: Path) -> str:
     if notes.exists() and re.search(b"<(SRS|GeoTransform|NoDataValue|Description)", notes.read_bytes()):
         return f"a part of it is in {notes.name}"
     return ""
-
-
-class OutputFolder:
-    """The folder that a job's files go to: all of them or none, and over nothing unasked."""
-
-    def __init__(self, folder: Path, operation: Operation, values: Mapping[str, Any], overwrite: bool) -> None:
-        """Refuses at once what would be refused at the end."""
-        if folder.exists() and not folder.is_dir():
-            raise InvalidInput(f"The results cannot go to '{folder}', which is a file.")
-        inputs = [os.fspath(source) for parameter in operation.parameters
-                  if parameter.type == "file" and values.get(parameter.name) is not None
-                  for source in parameter.items(values[parameter.name])]
-        self._folder, self._guard = folder, OverwriteGuard(folder, operation, inputs, overwrite)
-        recover(folder)
-        self._guard.displaced(operation.file_names_for(values))
-
-    def save(self, job: Job[Any]) -> dict[str, Path]:
-        """Downloads every file beside the folder, and then puts them in the place of any earlier result."""
-        job.wait()
-        names = [name for name in job.operation.file_names if name in job.outputs]
-        nearest = next(place for place in (self._folder, *self._folder.parents) if place.exists())
-        with tempfile.TemporaryDirectory(prefix=".changegrpc-", dir=nearest) as hidden:
-            staging = Path(hidden, "results")
-            staging.mkdir()
-            for name in names:
-                job.fetch(name, staging / name)
-            self._folder.mkdir(parents=True, exist_ok=True)
-            with FolderSwap(self._folder) as swap:
-                displaced = self._guard.displaced(names, ResultInventory(staging).input_hashes)
-                list_what_stays(self._folder, displaced, staging / SUMMARY_FILE)
-                swap.replace(staging, displaced)
-        return {name: self._folder / name for name in names}

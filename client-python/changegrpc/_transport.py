@@ -13,7 +13,9 @@ from google.protobuf import symbol_database
 from .core.errors import ChangeGrpcError, ServerUnavailable, from_http_status, from_status
 from .core.link import is_local
 from .core.schema import METHODS, Fields
-from .v1 import change_service_pb2_grpc, file_service_pb2_grpc, job_service_pb2_grpc, server_service_pb2_grpc
+from .v1 import (
+    change_service_pb2_grpc, file_service_pb2_grpc, job_service_pb2_grpc, review_service_pb2_grpc,
+    server_service_pb2_grpc)
 
 CALL_TIMEOUT = 30
 
@@ -45,6 +47,7 @@ class GrpcTransport:
             "ChangeService": change_service_pb2_grpc.ChangeServiceStub(self._channel),
             "FileService": file_service_pb2_grpc.FileServiceStub(self._channel),
             "JobService": job_service_pb2_grpc.JobServiceStub(self._channel),
+            "ReviewService": review_service_pb2_grpc.ReviewServiceStub(self._channel),
             "ServerService": server_service_pb2_grpc.ServerServiceStub(self._channel),
         }
 

@@ -3,7 +3,6 @@ from __future__ import annotations
 
 import contextlib
 import tempfile
-import uuid
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -18,15 +17,18 @@ from .connection import connect
 from .core.errors import Cancelled, ChangeGrpcError
 from .core.job import Job
 from .core.link import Observer
-from .core.schema import Operation, Parameter
+from .core.schema import Operation
 from .deliveries import names_a_delivery
-from .inputs import Export, Inputs, without_selections
+from .inputs import Inputs, preparer, without_selections
 from .results import Results, destinations
 from .settings import Settings
 from .vector_files import with_stand_ins
 
 ICON = str(Path(__file__).with_name("icon.svg"))
 HEADLINE = "HEADLINE"
+
+latest: dict[str, dict[str, Any]] = {}
+"""The parameters of the last run of each operation that succeeded."""
 
 
 class FeedbackObserver(Observer):
@@ -120,19 +122,16 @@ class OperationAlgorithm(QgsProcessingAlgorithm):
             observer = FeedbackObserver(feedback)
             self._results = Results(self, self._operation, parameters, context, self._sources)
             parameters = forms.with_places(self._operation, parameters)
-            options = {parameter.name: forms.option_value(self, parameter, parameters, context)
-                       for parameter in self._operation.parameters if parameter.type != "file"}
+            options = forms.option_values(self, self._operation, parameters, context)
             server = self.parameterAsString(parameters, forms.SERVER, context).strip() or self._settings.server
-
-            def prepare(_: Parameter, export: Export) -> tuple[Path, str]:
-                return export.write(Path(scratch, uuid.uuid4().hex), observer), export.name
-
             transport = connect(server, self._settings, observer).transport
-            job = Job.start(transport, self._operation, {**options, **self._exports}, prepare, observer)
+            job = Job.start(transport, self._operation, {**options, **self._exports},
+                            preparer(observer, Path(scratch)), observer)
             observer.part = 10, 95
             summary = job.wait()
             observer.part = 95, 100
             self._saved = self._results.save(job, Path(scratch), observer)
+        latest[self._operation.name] = parameters
         for line in summary.lines if self._operation.only_answers else [summary.headline]:
             feedback.pushInfo(line)
         return {**self._saved, HEADLINE: summary.headline}

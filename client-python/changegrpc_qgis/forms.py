@@ -45,9 +45,16 @@ def help_text(operation: Operation) -> str:
     return "\n".join(paragraphs)
 
 
-def option_value(algorithm: QgsProcessingAlgorithm, parameter: Parameter, given: dict[str, Any],
-                 context: QgsProcessingContext) -> Any:
-    """The value of a parameter that is not a file; None if it is left to the server."""
+def option_values(algorithm: QgsProcessingAlgorithm, operation: Operation, given: dict[str, Any],
+                  context: QgsProcessingContext) -> dict[str, Any]:
+    """The value of each parameter that is not a file, by its name."""
+    return {parameter.name: _option_value(algorithm, parameter, given, context)
+            for parameter in operation.parameters if parameter.type != "file"}
+
+
+def _option_value(algorithm: QgsProcessingAlgorithm, parameter: Parameter, given: dict[str, Any],
+                  context: QgsProcessingContext) -> Any:
+    """None if it is left to the server."""
     name = parameter.name.upper()
     if is_unset(given.get(name)):
         return None

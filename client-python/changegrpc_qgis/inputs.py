@@ -1,6 +1,8 @@
 """The layers that a user chose, each as an export."""
 from __future__ import annotations
 
+import os
+import uuid
 from pathlib import Path
 from typing import Any, Callable, Optional, Union
 
@@ -13,6 +15,7 @@ from . import compat
 from .core.areas import Area
 from .core.errors import InvalidInput
 from .core.link import Observer
+from .core.request import Prepare
 from .core.schema import Operation, Parameter
 from .deliveries import DeliveryExport, names_a_delivery
 from .exports import FileExport, GdalExport, ProviderExport, VectorExport
@@ -28,6 +31,11 @@ def without_selections(given: dict[str, Any]) -> dict[str, Any]:
             for name, value in given.items()}
 
 
+def preparer(observer: Observer, scratch: Path) -> Prepare:
+    """What writes an export as a file that a server can open."""
+    return lambda _, export: (export.write(scratch / uuid.uuid4().hex, observer), export.name)
+
+
 class Inputs:
     def __init__(self, algorithm: QgsProcessingAlgorithm, operation: Operation, given: dict[str, Any],
                  context: QgsProcessingContext) -> None:
@@ -39,6 +47,12 @@ class Inputs:
         """Where the inputs are stored."""
         return [item if isinstance(item, str) else _stored_at(item)
                 for _, items in self._chosen.values() for item in items]
+
+    def files(self) -> dict[str, str]:
+        """Those of the inputs that are files, by parameter name."""
+        stored = {name: item if isinstance(item, str) else _stored_at(item)
+                  for name, (_, [item, *_]) in self._chosen.items()}
+        return {name: path for name, path in stored.items() if os.path.exists(path)}
 
     def exports(self) -> dict[str, Any]:
         """An export, or a list of them, for each file parameter that has a value."""

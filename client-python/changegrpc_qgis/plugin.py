@@ -4,6 +4,7 @@ from __future__ import annotations
 from typing import Any
 
 from qgis.core import QgsApplication, QgsProcessingProvider
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QIcon
 
 from . import local_server
@@ -49,6 +50,7 @@ class Plugin:
         self._provider: Provider | None = None
         self._options: Any = None
         self._menu: Any = None
+        self.dock: Any = None
 
     def initProcessing(self) -> None:
         if self._provider is None:
@@ -66,14 +68,27 @@ class Plugin:
         self._iface.registerOptionsWidgetFactory(self._options)
         self._menu = self._iface.rasterMenu().addMenu(QIcon(ICON), NAME)
         self._menu.addAction("Detect Change…", lambda: processing.execAlgorithmDialog("changegrpc:detect"))
+        self._menu.addAction("Review Change…", self.review)
         self._menu.addAction("Settings…", lambda: self._iface.showOptionsDialog(self._iface.mainWindow(), PAGE))
 
+    def review(self) -> None:
+        from .review_dock import ReviewDock
+
+        if self.dock is None:
+            self.dock = ReviewDock(self._iface.mapCanvas())
+            self._iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
+        self.dock.open()
+
     def unload(self) -> None:
+        if self.dock is not None:
+            self.dock.stop()
+            self._iface.removeDockWidget(self.dock)
+            self.dock.deleteLater()
         if self._menu is not None:
             self._iface.unregisterOptionsWidgetFactory(self._options)
             self._iface.rasterMenu().removeAction(self._menu.menuAction())
             self._menu.deleteLater()
         if self._provider is not None:
             QgsApplication.processingRegistry().removeProvider(self._provider)
-        self._provider = self._options = self._menu = None
+        self._provider = self._options = self._menu = self.dock = None
         local_server.stop()

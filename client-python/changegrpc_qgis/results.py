@@ -8,7 +8,8 @@ from typing import Any
 from qgis.core import (
     QgsLayerTreeGroup, QgsMapLayer, QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingFeedback,
     QgsProcessingLayerPostProcessorInterface, QgsProcessingParameterFileDestination,
-    QgsProcessingParameterRasterDestination, QgsProcessingParameterVectorDestination, QgsProcessingUtils)
+    QgsProcessingParameterRasterDestination, QgsProcessingParameterVectorDestination, QgsProcessingUtils,
+    QgsProject, QgsRasterLayer, QgsVectorLayer)
 
 from . import compat, saving
 from .core.identity import InputFiles
@@ -49,6 +50,18 @@ def destinations(operation: Operation) -> list[Any]:
             definition.setFlags(definition.flags() | compat.ADVANCED)
         form.append(definition)
     return form
+
+
+def load_folder(operation: Operation, files: dict[str, Path], title: str) -> None:
+    """Adds the layers among some files to the project, in a group. Each opens with its own style."""
+    project = QgsProject.instance()
+    group = project.layerTreeRoot().insertGroup(0, title)
+    for output in sorted(operation.outputs, key=lambda output: output.kind != "vector"):
+        if output.kind in saving.LAYERS and output.file in files:
+            kind = QgsVectorLayer if output.kind == "vector" else QgsRasterLayer
+            node = group.addLayer(project.addMapLayer(kind(str(files[output.file]), output.label), False))
+            node.setItemVisibilityChecked(output.shown)
+            node.setExpanded(output.shown)
 
 
 class Results:

@@ -39,9 +39,9 @@ class Page:
     def seen(self, method):
         return [event["params"] for event in self.events if event.get("method") == method]
 
-    def open(self, path):
+    def open(self, place):
         self.events.clear()
-        self.call("Page.navigate", url=path.as_uri())
+        self.call("Page.navigate", url=place if isinstance(place, str) else place.as_uri())
         while not self.seen("Page.loadEventFired"):
             self.receive()
 
@@ -51,11 +51,16 @@ class Page:
     def bounds(self, selector):
         return self.evaluate(f"document.querySelector({selector!r}).getBoundingClientRect().toJSON()")
 
-    def click(self, selector, across=0.5):
+    def press(self, key):
+        typed = {"Enter": {"windowsVirtualKeyCode": 13, "text": "\r"}, "Tab": {"windowsVirtualKeyCode": 9}}
+        for kind in ("keyDown", "keyUp"):
+            self.call("Input.dispatchKeyEvent", type=kind, key=key, **typed.get(key, {}))
+
+    def click(self, selector, across=0.5, down=0.5):
         box = self.bounds(selector)
         for kind in ("mousePressed", "mouseReleased"):
             self.call("Input.dispatchMouseEvent", type=kind, button="left", clickCount=1,
-                      x=box["x"] + across * box["width"], y=box["y"] + box["height"] / 2)
+                      x=box["x"] + across * box["width"], y=box["y"] + down * box["height"])
 
     def screenshot(self):
         return base64.b64decode(self.call("Page.captureScreenshot")["data"])

@@ -1,28 +1,22 @@
 """Starts a job and follows it to its end, through broken connections."""
 from __future__ import annotations
 
-import os
 import uuid
 from collections.abc import Generator, Iterator, Mapping
 from contextlib import closing, suppress
 from pathlib import Path
-from typing import Any, Callable, Generic, Optional, TypeVar
+from typing import Any, Generic, Optional, TypeVar
 
 from .errors import Cancelled, ChangeGrpcError, InvalidInput, ServerUnavailable
 from .identity import InputFiles
 from .link import Observer, Outage, Transport
-from .schema import METHODS, Fields, Operation, Parameter
-from .transfers import download, upload
-
-ON_SERVER = "server:"
-"""Starts the name of a file under the server's data root."""
+from .request import Prepare, Request
+from .schema import METHODS, Fields, Operation
+from .transfers import download
 
 RESENDS = 2
 
 Summary = TypeVar("Summary")
-
-Prepare = Callable[[Parameter, Any], tuple[Path, str]]
-"""Turns the value of a file parameter into a file that the server can open, and a name for it."""
 
 
 class Job(Generic[Summary]):
@@ -51,30 +45,11 @@ class Job(Generic[Summary]):
     def start(cls, transport: Transport, operation: Operation, values: Mapping[str, Any], prepare: Prepare,
               observer: Observer) -> Job[Any]:
         """Uploads the files among some values, which are by parameter name, and starts the operation on them."""
-        given = [(parameter, parameter.items(values[parameter.name]))
-                 for parameter in operation.parameters if values.get(parameter.name) is not None]
-        request: Fields = {}
-        uploads: list[tuple[Path, str]] = []
-
-        def send(parameter: Parameter, item: Any) -> Fields:
-            if isinstance(item, str) and item.startswith(ON_SERVER) and not Path(item).exists():
-                return {"path": item[len(ON_SERVER):]}
-            uploads.append(prepare(parameter, item))
-            return upload(transport, *uploads[-1], observer)
-
-        # Files come last, so that a mistyped option costs no upload.
-        for parameter, items in sorted(given, key=lambda entry: entry[0].type == "file"):
-            converted = [send(parameter, item) if parameter.type == "file" else parameter.convert(item)
-                         for item in items]
-            owner = request
-            for group in parameter.path[:-1]:
-                owner = owner.setdefault(group, {})
-            owner[parameter.name] = converted if parameter.repeated else converted[0]
+        sent = Request(transport, operation, values, prepare, observer)
 
         def begin() -> Job[Any]:
-            job = cls(transport, operation, request, observer)
-            job._inputs = InputFiles(os.fspath(item) for parameter, items in given if parameter.type == "file"
-                                     for item in items if isinstance(item, (str, os.PathLike)))
+            job = cls(transport, operation, sent.fields, observer)
+            job._inputs = InputFiles(sent.sources)
             return job
 
         # Until a job holds it, an upload can expire or go with another job that is deleted. Not every transport gives
@@ -82,8 +57,7 @@ class Job(Generic[Summary]):
         for _ in range(RESENDS):
             with suppress(InvalidInput):
                 return begin()
-            for path, name in uploads:
-                upload(transport, path, name, observer)
+            sent.upload_again()
         return begin()
 
     def results(self) -> Iterator[Any]:

@@ -138,7 +138,7 @@ internal sealed class ReviewPage : IAsyncDisposable
         if (answer is { Answer: Answer.Unspecified } || (action != "answers" && !desk.Record(answer, known)))
         {
             throw new InvalidInputException(
-                Reasons.InvalidOption, "That was not recorded, as another page has answered meanwhile. Reload this one.");
+                Reasons.InvalidOption, "That was not saved, as another page has answered. Reload this one.");
         }
 
         JsonArray purposes = [.. desk.Answers.Select(each => (JsonNode)$"{each.Purpose}".ToLowerInvariant())];

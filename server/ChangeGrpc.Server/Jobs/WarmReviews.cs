@@ -71,7 +71,7 @@ internal sealed class WarmReviews : IDisposable
                 if ((own.Count >= MostOfOneUser ? own : reviews.Count >= capacity ? reviews : null) is { } rivals)
                 {
                     Remove(rivals.Where(each => each.Calls == 0).MinBy(each => each.UsedAt) ?? throw Statuses.Error(
-                        StatusCode.ResourceExhausted, "The server is busy with other reviews. Try again in a minute."));
+                        StatusCode.ResourceExhausted, "The server is busy with other reviews. Try again soon."));
                 }
 
                 reviews.Add(review = start(job));
