@@ -154,9 +154,9 @@ def test_a_file_without_answers_draws_a_warning(succeed, scene, rounds):
 
 @pytest.fixture(scope="module")
 def checked(succeed, scene):
-    """The first map, which has the ponds too, with 90 checks."""
+    """The first map, which has the ponds too, with 200 checks."""
     pair, roofs, _ = scene
-    answers = answered(succeed("detect", *pair, "--checks", 90), lambda at: verdict(at, roofs))
+    answers = answered(succeed("detect", *pair, "--checks", 200), lambda at: verdict(at, roofs))
     return answers, succeed("detect", *pair, "--answers", answers)
 
 

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using ChangeGrpc.Cli.Remote;
 using ChangeGrpc.Engine;
-using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Engine.Running.Files;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;

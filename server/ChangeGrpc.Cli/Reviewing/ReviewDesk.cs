@@ -1,5 +1,4 @@
 using ChangeGrpc.Engine;
-using ChangeGrpc.Engine.Reading.Labels;
 using ChangeGrpc.Engine.Running.Files;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;

@@ -1,21 +1,14 @@
-using MathNet.Numerics.Distributions;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace ChangeGrpc.Imaging.Teaching;
 
 /// <summary>A Gaussian process classifier that has learned from answers, of which a few may be wrong.</summary>
 /// <remarks>
-/// <code>
-/// P(yes | f) = Slip + (1 - 2 Slip) Φ(f)
-/// </code>
 /// It is fitted by expectation propagation (Minka 2001; Rasmussen and Williams 2006, section 3.6), with all sites
 /// updated at once. That also tells how likely each answer is by the others alone.
 /// </remarks>
 public sealed class Posterior
 {
-    /// <summary>The share of answers that are taken to be wrong.</summary>
-    internal const double Slip = 0.05;
-
     private const int Rounds = 8;
     private const double Damping = 0.7;
 
@@ -25,7 +18,7 @@ public sealed class Posterior
     /// <summary>Questions are chosen where the hypotheses differ, so their evidence counts for less.</summary>
     private const double EvidenceWeight = 0.7;
 
-    private Posterior(Hypothesis hypothesis, float[][] examples, IReadOnlyList<bool> answers)
+    private Posterior(Hypothesis hypothesis, float[][] examples, Judgement[] answers)
     {
         int count = examples.Length;
         Lesson = new Lesson(hypothesis, examples, new float[count]);
@@ -42,7 +35,7 @@ public sealed class Posterior
         Vector<double> sitePrecisions = Vector<double>.Build.Dense(count), siteShifts = sitePrecisions.Clone();
         Vector<double> cavityMeans = sitePrecisions.Clone(), cavityVariances = covariance.Diagonal();
         (double Likelihood, double Slope, double Curvature) Tilt(int site) =>
-            Weigh(answers[site], priors[site] + cavityMeans[site], cavityVariances[site]);
+            answers[site].Weigh(priors[site] + cavityMeans[site], cavityVariances[site]);
         for (int round = 0; round < Rounds; round++)
         {
             for (int site = 0; site < count; site++)
@@ -83,7 +76,7 @@ public sealed class Posterior
 
     /// <summary>Trusts the first map as far as the answers bear it out.</summary>
     /// <param name="trust">The probability, before any answer, that it is about right.</param>
-    public static Posterior Fit(float[][] examples, IReadOnlyList<bool> answers, double trust)
+    public static Posterior Fit(float[][] examples, Judgement[] answers, double trust)
     {
         double evidence = Under(Hypothesis.Trusting, examples, answers).LogEvidence
             - Under(Hypothesis.Doubting, examples, answers).LogEvidence;
@@ -91,18 +84,6 @@ public sealed class Posterior
         return Under(Hypothesis.Trusting.Toward(Hypothesis.Doubting, doubt), examples, answers);
     }
 
-    internal static Posterior Under(Hypothesis hypothesis, float[][] examples, IReadOnlyList<bool> answers) =>
+    internal static Posterior Under(Hypothesis hypothesis, float[][] examples, Judgement[] answers) =>
         new(hypothesis, examples, answers);
-
-    /// <summary>
-    /// The probability of an answer about a place whose value is normal, and the slope and the negative curvature of
-    /// its logarithm by the mean.
-    /// </summary>
-    internal static (double Likelihood, double Slope, double Curvature) Weigh(bool isYes, double mean, double variance)
-    {
-        double scale = (isYes ? 1 : -1) / Math.Sqrt(1 + variance), z = mean * scale;
-        double likelihood = Slip + (1 - 2 * Slip) * Normal.CDF(0, 1, z);
-        double hazard = (1 - 2 * Slip) * Normal.PDF(0, 1, z) / likelihood;
-        return (likelihood, hazard * scale, hazard * (z + hazard) * scale * scale);
-    }
 }

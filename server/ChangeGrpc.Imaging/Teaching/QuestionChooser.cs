@@ -156,7 +156,7 @@ public sealed class QuestionChooser
         float[] gains = new float[Candidates], steps = new float[Candidates], others = new float[Candidates];
         for (int candidate = 0; candidate < Candidates; candidate++)
         {
-            var (yes, slope, _) = Posterior.Weigh(isYes: true, means[candidate], Variance(candidate));
+            var (yes, slope, _) = new Judgement(IsYes: true).Weigh(means[candidate], Variance(candidate));
             steps[candidate] = (float)(slope * Math.Sqrt(yes / (1 - yes)));
         }
 

@@ -99,7 +99,9 @@ public sealed class ConfinementTests : IDisposable
     public void A_worker_serves_one_user_and_keeps_nothing_of_a_job()
     {
         using var data = new DataFolder(Settings);
-        using var workers = new JobWorkers(Settings, data, new WorkerLauncher(Settings, NullLogger<Worker>.Instance));
+        var intake = new JobIntake(new FileStore(data), new DataRoot(Settings), Settings);
+        using var workers =
+            new JobWorkers(Settings, data, new WorkerLauncher(Settings, NullLogger<Worker>.Instance), intake);
         var first = workers.Take("one");
         File.WriteAllText(Path.Combine(first.Folder.Outputs, "left"), "");
         workers.Return("one", first);

@@ -1,3 +1,4 @@
+using ChangeGrpc.Imaging.Teaching;
 using ChangeGrpc.V1;
 
 namespace ChangeGrpc.Engine.Analysis.Teaching;
@@ -8,4 +9,9 @@ internal sealed record AnsweredPlace(Question[] Answers, Verdict Ground, float[]
 {
     /// <summary>How many more of its answers are yes than no.</summary>
     public int Balance => Answers.Sum(each => each.Answer switch { Answer.Yes => 1, Answer.No => -1, _ => 0 });
+
+    /// <summary>What its answers come to, unless they cancel out.</summary>
+    public Judgement Judgement => new(
+        IsYes: Balance > 0,
+        IsDeliberate: Math.Abs(Balance) > 1 || Answers[0].Purpose is Purpose.Example or Purpose.Unspecified);
 }

@@ -21,7 +21,7 @@ internal sealed class Learned
         (AnsweredPlace Place, float[] Features)[] all =
         [
             .. from place in places
-               from times in Enumerable.Range(0, Math.Min(2, Math.Abs(place.Balance)))
+               where place.Balance != 0
                from features in place.Examples
                select (place, features),
         ];
@@ -30,7 +30,7 @@ internal sealed class Learned
             ? [.. Enumerable.Range(0, MostExamples).Select(kept => all[(int)((long)kept * all.Length / MostExamples)])]
             : all;
         Posterior = Posterior.Fit(
-            [.. examples.Select(each => each.Features)], [.. examples.Select(each => each.Place.Balance > 0)], trust);
+            [.. examples.Select(each => each.Features)], [.. examples.Select(each => each.Place.Judgement)], trust);
     }
 
     public IReadOnlyList<AnsweredPlace> Places { get; }

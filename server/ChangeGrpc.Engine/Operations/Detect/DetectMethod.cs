@@ -8,7 +8,6 @@ using ChangeGrpc.Engine.Preparing;
 using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Reading.Labels;
 using ChangeGrpc.Engine.Running;
-using ChangeGrpc.Imaging.Structural;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;
 

@@ -1,0 +1,28 @@
+using MathNet.Numerics.Distributions;
+
+namespace ChangeGrpc.Imaging.Teaching;
+
+/// <summary>A yes or a no, which may be a slip.</summary>
+/// <remarks>
+/// <code>
+/// P(yes | f) = Slip + (1 - 2 Slip) Φ(f)
+/// </code>
+/// </remarks>
+/// <param name="IsDeliberate">Whether the user chose the place, or has said the same of it twice.</param>
+public readonly record struct Judgement(bool IsYes, bool IsDeliberate = false)
+{
+    private const double Slip = 0.05;
+
+    /// <summary>
+    /// Its probability at a place whose value is normal, and the slope and the negative curvature of that
+    /// probability's logarithm by the mean.
+    /// </summary>
+    internal (double Likelihood, double Slope, double Curvature) Weigh(double mean, double variance)
+    {
+        double slip = IsDeliberate ? Slip * Slip * Slip : Slip;
+        double scale = (IsYes ? 1 : -1) / Math.Sqrt(1 + variance), z = mean * scale;
+        double likelihood = slip + (1 - 2 * slip) * Normal.CDF(0, 1, z);
+        double hazard = (1 - 2 * slip) * Normal.PDF(0, 1, z) / likelihood;
+        return (likelihood, hazard * scale, hazard * (z + hazard) * scale * scale);
+    }
+}
