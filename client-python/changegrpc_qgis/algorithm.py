@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingException, QgsProcessingFeedback,
+    QgsMapLayer, QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingException, QgsProcessingFeedback,
     QgsProcessingOutputString, QgsProcessingUtils)
 from qgis.PyQt.QtGui import QIcon
 
@@ -28,7 +28,7 @@ ICON = str(Path(__file__).with_name("icon.svg"))
 HEADLINE = "HEADLINE"
 
 latest: dict[str, dict[str, Any]] = {}
-"""The parameters of the last run of each operation that succeeded."""
+"""The parameters of the last run of each operation that succeeded, with layers by their ids."""
 
 
 class FeedbackObserver(Observer):
@@ -106,6 +106,8 @@ class OperationAlgorithm(QgsProcessingAlgorithm):
                          feedback: QgsProcessingFeedback) -> bool:
         """Takes what is needed from layers and settings while still on the main thread."""
         self._failure: ChangeGrpcError | None = None
+        self._given = {name: value.id() if isinstance(value, QgsMapLayer) else value
+                       for name, value in parameters.items()}
         try:
             inputs = Inputs(self, self._operation, parameters, context)
             self._sources, self._exports, self._settings = inputs.sources(), inputs.exports(), Settings.load()
@@ -131,12 +133,12 @@ class OperationAlgorithm(QgsProcessingAlgorithm):
             summary = job.wait()
             observer.part = 95, 100
             self._saved = self._results.save(job, Path(scratch), observer)
-        latest[self._operation.name] = parameters
         for line in summary.lines if self._operation.only_answers else [summary.headline]:
             feedback.pushInfo(line)
         return {**self._saved, HEADLINE: summary.headline}
 
     def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+        latest[self._operation.name] = forms.with_places(self._operation, self._given)
         required = [self._exports[parameter.name] for parameter in self._operation.parameters
                     if parameter.required and not parameter.repeated]
         names = " → ".join(export.name for export in required)

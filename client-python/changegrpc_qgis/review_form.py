@@ -44,7 +44,7 @@ class ReviewForm(QWidget):
         self.find.setCurrentIndex(last["FIND"] + 1 if isinstance(last.get("FIND"), int) else 0)
         for date, given in (self.before, last.get("BEFORE")), (self.after, last.get("AFTER")):
             for layer in QgsProject.instance().mapLayers().values():
-                if given is layer or given in (layer.id(), QgsProcessingUtils.normalizeLayerSource(layer.source())):
+                if given in (layer.id(), QgsProcessingUtils.normalizeLayerSource(layer.source())):
                     date.setLayer(layer)
 
     def chosen(self) -> tuple[dict[str, Any], Path]:

@@ -53,7 +53,8 @@ def test_new_questions_are_compact_and_follow_those_that_were_answered(rounds):
     assert all(old.Equals(new) for (old, _), (new, _) in zip(first.polygons("questions.gpkg"), asked))
     for shape, _ in asked:
         left, right, bottom, top = shape.GetEnvelope()
-        assert shape.IsValid() and covered(shape).sum() >= 40 and max(right - left, top - bottom) <= 49 * UTM[1]
+        assert shape.Buffer(-1.4 * UTM[1], 1).Buffer(2.2 * UTM[1]).Contains(shape)
+        assert shape.IsValid() and covered(shape).sum() >= 50 and max(right - left, top - bottom) <= 49 * UTM[1]
 
 
 def test_tiles_threads_and_a_server_change_nothing(succeed, scene, rounds, server):

@@ -5,7 +5,7 @@ import json
 import math
 import numbers
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, Optional, TypeVar
 
@@ -99,7 +99,7 @@ class Output:
     style: str = ""
     only_with: str = ""
     shown: bool = False
-    also_with: Sequence[str] = ()
+    also_with: Sequence[str] = field(default=(), hash=False)
 
 
 @dataclass(frozen=True)
@@ -130,7 +130,7 @@ def _file_names(outputs: Iterable[Output]) -> list[str]:
 
 def _build(kind: type[_Declaration], declared: Mapping[str, Any]) -> _Declaration:
     nested: dict[str, Any] = {"choices": Choice, "parameters": Parameter, "outputs": Output}
-    known = {field.name for field in fields(kind)}
+    known = {each.name for each in fields(kind)}
     values: dict[str, Any] = {key: [_build(nested[key], item) for item in value] if key in nested else value
                               for key, value in declared.items() if key in known}
     return kind(**values)

@@ -20,6 +20,8 @@ public sealed class QuestionChooser
     /// <summary>What ground that seems sure is drawn by, relative to the average.</summary>
     private const double SureGround = 0.05;
 
+    private const double ClarityPower = 1;
+
     /// <summary>Answers are worth most a little to the changed side of the threshold.</summary>
     private const float Boundary = Lesson.Undecided + 0.5f;
 
@@ -38,8 +40,10 @@ public sealed class QuestionChooser
 
     /// <param name="places">The features of places all over the scene, of which at least one is valid.</param>
     /// <param name="placeMeans">The posterior's mean at each.</param>
+    /// <param name="clarity">How plain a question about each would be.</param>
     /// <param name="unsure">The features of places that the user could not judge.</param>
-    public QuestionChooser(Posterior posterior, BandStack places, Plane<float> placeMeans, float[][] unsure, int seed)
+    public QuestionChooser(
+        Posterior posterior, BandStack places, Plane<float> placeMeans, Plane<float> clarity, float[][] unsure, int seed)
     {
         var (hypothesis, examples, _) = posterior.Lesson;
         var drawn = Draw(placeMeans.Span, hypothesis, new Random(seed));
@@ -53,7 +57,8 @@ public sealed class QuestionChooser
 
         float[][] judged = ByLook.Covariances(examples, candidates), unjudged = ByLook.Covariances(unsure, candidates);
         answerable = [.. Enumerable.Range(0, Candidates).Select(
-            at => 1 / (1 + unjudged.Sum(row => row[at]) / (0.1 + judged.Sum(row => row[at]))))];
+            at => Math.Pow(clarity.Span[drawn[at].Place], ClarityPower)
+                / (1 + unjudged.Sum(row => row[at]) / (0.1 + judged.Sum(row => row[at]))))];
     }
 
     /// <summary>The best of the candidates that are left and allowed; null if there is none.</summary>

@@ -2,6 +2,7 @@ using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Engine.Running.Tiles;
 using ChangeGrpc.Imaging.Planes;
+using ChangeGrpc.Imaging.Teaching;
 
 namespace ChangeGrpc.Engine.Analysis.Teaching;
 
@@ -23,11 +24,15 @@ internal sealed record Lattice(Size Scene, int Step)
         return new Point(column * Step + (int)across, row * Step + (int)(down % Step));
     }
 
-    /// <summary>What a task gives at the pixel of every cell; NaN where that is outside.</summary>
-    public BandStack Sample(ITileTask<BandStack> task, int planes, Run run)
+    /// <summary>
+    /// The features at the pixel of every cell, and then its <see cref="QuestionRegion.Clarity"/>; NaN where it is
+    /// outside.
+    /// </summary>
+    public BandStack Sample(PairAppearance features, Run run)
     {
+        int planes = features.Appearance.FeatureCount + 1;
         var whole = new BandStack(Enumerable.Range(0, planes).Select(_ => new Plane<float>(Cells, float.NaN)));
-        foreach (var tile in run.Tiles(new Thinning(this, task), Scene, planes))
+        foreach (var tile in run.Tiles(new Thinning(this, features), Scene, planes))
         {
             // A cell that lies across the edge of a tile has its pixel on one side only.
             foreach (var (x, y) in In(tile.Window).Where(cell => !float.IsNaN(tile[0][cell.X, cell.Y])))
@@ -47,21 +52,27 @@ internal sealed record Lattice(Size Scene, int Step)
         from x in Enumerable.Range(cells.X, cells.Width)
         select (x, y);
 
-    private sealed record Thinning(Lattice Lattice, ITileTask<BandStack> Task) : ITileTask<BandStack>
+    private sealed record Thinning(Lattice Lattice, PairAppearance Features) : ITileTask<BandStack>
     {
         public BandStack Run(Rectangle window, TileContext context)
         {
             int step = Lattice.Step;
             var cells = Rectangle.FromLTRB(
                 window.X / step, window.Y / step, (window.Right - 1) / step + 1, (window.Bottom - 1) / step + 1);
-            using var planes = Task.Run(window, context);
-            var thinned = new BandStack(planes.Select(_ => new Plane<float>(cells, float.NaN)));
+            const int Halo = QuestionRegion.ClarityHalo;
+            using var planes = Features.Run(Rectangle.Inflate(window, Halo, Halo), context);
+            var thinned = new BandStack(
+                Enumerable.Range(0, planes.Count + 1).Select(_ => new Plane<float>(cells, float.NaN)));
             foreach (var (x, y) in In(cells))
             {
-                var pixel = Lattice.PixelOf(x, y);
-                for (int plane = 0; plane < planes.Count && window.Contains(pixel); plane++)
+                if (Lattice.PixelOf(x, y) is var pixel && window.Contains(pixel))
                 {
-                    thinned[plane][x, y] = planes[plane][pixel.X, pixel.Y];
+                    for (int plane = 0; plane < planes.Count; plane++)
+                    {
+                        thinned[plane][x, y] = planes[plane][pixel.X, pixel.Y];
+                    }
+
+                    thinned[^1][x, y] = QuestionRegion.Clarity(pixel, planes);
                 }
             }
 

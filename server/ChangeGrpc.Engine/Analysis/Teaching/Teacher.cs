@@ -21,8 +21,11 @@ internal sealed class Teacher(PairAppearance features, double trust, GroundArea 
 
     public PlaceReader Places { get; } = new(features, run);
 
-    /// <summary>The features at every cell of the lattice. The first use takes a pass over the scene.</summary>
-    private BandStack Survey => field ??= lattice.Sample(features, features.Appearance.FeatureCount, run);
+    /// <summary>The first use takes a pass over the scene.</summary>
+    private BandStack Sampled => field ??= lattice.Sample(features, run);
+
+    /// <summary>The features at every cell of the lattice.</summary>
+    private BandStack Survey => field ??= new BandStack(Sampled.SkipLast(1));
 
     /// <param name="answers">As <see cref="PlaceReader.WithGround"/> gives them. Checks are passed over.</param>
     public Learned Learn(IEnumerable<Question> answers) =>
@@ -85,7 +88,7 @@ internal sealed class Teacher(PairAppearance features, double trust, GroundArea 
             .. learned.Places.Where(place => place.Answers.All(each => each.Answer == Answer.Unsure))
                 .SelectMany(place => place.Examples),
         ];
-        var chooser = new QuestionChooser(learned.Posterior, Survey, Means(learned), unsure, seed: asked.Length);
+        var chooser = new QuestionChooser(learned.Posterior, Survey, Means(learned), Sampled[^1], unsure, seed: asked.Length);
         while (questions.Count < count
             && chooser.Next(pixel => !taken.Exists(each => each.Contains(pixel))) is { } seed)
         {

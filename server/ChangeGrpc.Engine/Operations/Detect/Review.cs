@@ -102,7 +102,7 @@ internal sealed class Review
         {
             ChangedArea = map.ChangedArea,
             ValidArea = map.Cells.Sum(cell => cell.Area),
-            Settled = now.Moved.Value < Settled && !now.Learned.IsEmpty,
+            Settled = now.Moved.Value < Settled && now.Answers.Count(each => each.IsJudged) >= 2 * Lately,
             Teaching = now.Learned.Describe(),
         };
         (standing.Overview, standing.Window) = ReviewPictures.Overview(map);
