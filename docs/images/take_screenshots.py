@@ -4,12 +4,13 @@
         --noversioncheck --code docs/images/take_screenshots.py
 """
 import os
+import tempfile
 import zipfile
 from pathlib import Path
 
 import processing
 import qgis.utils
-from qgis.core import QgsApplication, QgsSettings
+from qgis.core import QgsApplication, QgsProject, QgsSettings
 from qgis.PyQt.QtCore import QEventLoop, QTimer
 from qgis.PyQt.QtWidgets import QDockWidget
 
@@ -51,6 +52,16 @@ def take():
     iface.messageBar().clearWidgets()
     pause(3)
     window.grab().save(str(root / "docs/images/qgis-result.jpg"), quality=85)
+
+    QgsProject.instance().layerTreeRoot().children()[0].setItemVisibilityChecked(False)
+    plugin = qgis.utils.plugins["changegrpc_qgis"]
+    plugin.review()
+    plugin.dock.form.folder.setFilePath(tempfile.mkdtemp())
+    plugin.dock.form.start.click()
+    while not plugin.dock.lines.text():
+        pause(0.5)
+    pause(3)
+    window.grab().save(str(root / "docs/images/qgis-review.jpg"), quality=85)
     qgis.utils.unloadPlugin("changegrpc_qgis")
     os._exit(0)
 

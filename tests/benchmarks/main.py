@@ -6,12 +6,13 @@ import tempfile
 from pathlib import Path
 
 import registration
+import reviewing
 import scenes
 import serving
 import textures
 from bench import LAUNCHER, Bench, measure
 
-BENCHMARKS = {benchmark.__name__: benchmark for module in (textures, scenes, registration, serving)
+BENCHMARKS = {benchmark.__name__: benchmark for module in (textures, scenes, reviewing, registration, serving)
               for benchmark in module.BENCHMARKS}
 
 

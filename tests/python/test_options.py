@@ -68,11 +68,11 @@ MOVES = {
     "comparator": "spectral", "index": "exg", "index_threshold": 5, "pairing": "scm", "sample": 7,
     "building_threshold": 200, "vegetation_threshold": 1.5, "water_threshold": 0.99, "soil_threshold": 0.99,
     "shortest": 30, "longest": 12, "building_area": 5000, "elongation": 1, "soil_area": 1e5, "water_area": 1e5,
-    "scales": 1, "find": "flood", "pixel_size": 4, "resolution": 8, "scale": 0.002, "offset": 0.2,
+    "questions": 2, "checks": 6, "scales": 1, "find": "flood", "pixel_size": 4, "resolution": 8, "scale": 0.002, "offset": 0.2,
 }
 FILES = {"model": "detect.json", "before_model": "classify.json", "after_model": "classify.json",
          "before_file": "difference", "after_file": "difference", "image_file": "difference", "zones": "other.gpkg",
-         "training": "left", "before_training": "left", "after_training": "left"}
+         "answers": "answers.gpkg", "training": "left", "before_training": "left", "after_training": "left"}
 
 
 @pytest.fixture(scope="module")
@@ -97,6 +97,7 @@ def files(tmp_path_factory):
     quarters = [(box(slice(y, y + 64), slice(x, x + 64)), {"class": int(y == 0), "other": int(x == 0)})
                 for y in (0, 64) for x in (0, 64)]
     save_features(folder / "areas.gpkg", quarters)
+    save_features(folder / "answers.gpkg", [(quarters[0][0], {"answer": "no"})])
     save_features(folder / "other.gpkg", quarters[:1])
     for name, *inputs in ("detect", "before", "after"), ("classify", "after"):
         done = run(name, *(folder / file for file in inputs), "--training", folder / "truth", "--trees", 4,

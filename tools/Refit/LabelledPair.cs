@@ -1,3 +1,6 @@
+using ChangeGrpc.Engine.Analysis.Decisions;
+using ChangeGrpc.Engine.Analysis.Teaching;
+using ChangeGrpc.Engine.Operations.Detect;
 using ChangeGrpc.Engine;
 using ChangeGrpc.Engine.Preparing;
 using ChangeGrpc.Engine.Rasters;
@@ -21,9 +24,11 @@ internal sealed class LabelledPair : IDisposable
 
     private readonly OutputFolder scratch;
     private readonly InputFiles inputs;
+    private readonly FirstDetection detection;
 
+    /// <param name="isJudged">Whether it is prepared as for a review.</param>
     /// <exception cref="InvalidInputException">The engine refuses one of the files.</exception>
-    public LabelledPair(string group, string folder)
+    public LabelledPair(string group, string folder, bool isJudged = false)
     {
         InputFile Named(string name) => new() { Path = Path.Combine(folder, name) };
         var request = new DetectRequest { Before = Named(Before), After = Named(After), Reference = Named(Reference) };
@@ -34,10 +39,11 @@ internal sealed class LabelledPair : IDisposable
         scratch = new OutputFolder(Path.Combine(Path.GetTempPath(), $"refit-{Guid.NewGuid():N}"), Request, false);
         inputs = new InputFiles(operation, Request, null, areRecorded: false);
         Run = new Run(operation, Request, inputs, scratch, _ => { }, new RunHost(), TileTasks.Codec, default);
-        Run.Plan(PairSurvey.Stages);
+        detection = new FirstDetection(Request, Run);
+        Run.Plan(detection.Stages);
         try
         {
-            Survey = PairSurvey.Prepare(Request.Before, Request.After, Request.BandSettings, Request.Preparation, Run);
+            Survey = detection.Prepare(isJudged);
             Truth = Read(Open(Request.Reference));
         }
         catch
@@ -62,6 +68,13 @@ internal sealed class LabelledPair : IDisposable
     public Plane<byte> Truth { get; }
 
     public Rectangle Scene => Survey.Pair.Grid.Bounds;
+
+    /// <summary>The map that the default gives.</summary>
+    public Decision First => Fitted.Decision;
+
+    private FittedMethod Fitted => field ??= detection.Fit(Survey, reference: null);
+
+    public Teacher Teacher(GroundArea ground) => detection.Teacher(Survey, Fitted, ground);
 
     /// <summary>Every pair under a folder, at any depth. Its group is the first folder on the way to it.</summary>
     public static List<(string Group, string Folder)> Find(string root) =>

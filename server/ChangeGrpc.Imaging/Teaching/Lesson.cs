@@ -15,7 +15,7 @@ public sealed record Lesson(Hypothesis Hypothesis, float[][] Examples, float[] W
     internal const float Undecided = -0.8f;
 
     /// <summary>The log-odds of a unit of the mean. It makes the probability true on real pairs.</summary>
-    private const float Calibration = 0.5f;
+    private const float Calibration = 0.55f;
 
     /// <summary>The mean at each pixel of some features.</summary>
     /// <param name="workers">Share the rows out; the calling thread does them all if there are none.</param>

@@ -20,8 +20,6 @@ public sealed class QuestionChooser
     /// <summary>What ground that seems sure is drawn by, relative to the average.</summary>
     private const double SureGround = 0.05;
 
-    private const double ClarityPower = 1;
-
     /// <summary>Answers are worth most a little to the changed side of the threshold.</summary>
     private const float Boundary = Lesson.Undecided + 0.5f;
 
@@ -35,7 +33,7 @@ public sealed class QuestionChooser
     /// <summary>Of each witness with every candidate.</summary>
     private readonly float[][] covariances;
 
-    /// <summary>The chance that each candidate gets a yes or a no.</summary>
+    /// <summary>How likely each candidate is to get a plain yes or no, from 0 to 1.</summary>
     private readonly double[] answerable;
 
     /// <param name="places">The features of places all over the scene, of which at least one is valid.</param>
@@ -56,9 +54,11 @@ public sealed class QuestionChooser
         Condition(posterior, hypothesis.Covariances(examples, witnesses));
 
         float[][] judged = ByLook.Covariances(examples, candidates), unjudged = ByLook.Covariances(unsure, candidates);
-        answerable = [.. Enumerable.Range(0, Candidates).Select(
-            at => Math.Pow(clarity.Span[drawn[at].Place], ClarityPower)
-                / (1 + unjudged.Sum(row => row[at]) / (0.1 + judged.Sum(row => row[at]))))];
+
+        // Ground like that which could not be judged is shunned, unless other such ground could.
+        double Judgeable(int at) => 1 / (1 + unjudged.Sum(row => row[at]) / (0.1 + judged.Sum(row => row[at])));
+        answerable =
+            [.. drawn.Take(Candidates).Select((each, at) => clarity.Span[each.Place] * Math.Pow(Judgeable(at), 3))];
     }
 
     /// <summary>The best of the candidates that are left and allowed; null if there is none.</summary>

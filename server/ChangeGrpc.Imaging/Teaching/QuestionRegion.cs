@@ -16,7 +16,7 @@ public static class QuestionRegion
     private const int LeastPixels = 50;
 
     /// <summary>The steps of colour and of the prior at which ground is no longer alike.</summary>
-    private const float ColorStep = 1.3f * Appearance.ColorWeight, PriorStep = 0.45f;
+    private const float ColorStep = 1.3f * Appearance.ColorWeight, PriorStep = 0.32f;
 
     private static readonly Size[] Sides = [new(1, 0), new(0, 1), new(-1, 0), new(0, -1)];
     private static readonly Size[] Square = [default, .. Sides, new(1, 1), new(1, -1), new(-1, 1), new(-1, -1)];

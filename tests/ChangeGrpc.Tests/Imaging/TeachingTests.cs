@@ -67,7 +67,8 @@ public sealed class TeachingTests
         using var planes = AsPlanes(places);
         using var means = posterior.Lesson.Mean(planes);
 
-        var chooser = new QuestionChooser(posterior, planes, means, new Plane<float>(means.Window, 1), unsure: [], seed: 0);
+        var chooser =
+            new QuestionChooser(posterior, planes, means, new Plane<float>(means.Window, 1), unsure: [], seed: 0);
 
         Assert.Equal(4, Enumerable.Range(0, 6).Select(_ => Kind(chooser.Next(_ => true)!.Value.X)).Distinct().Count());
     }

@@ -88,7 +88,8 @@ internal sealed class Teacher(PairAppearance features, double trust, GroundArea 
             .. learned.Places.Where(place => place.Answers.All(each => each.Answer == Answer.Unsure))
                 .SelectMany(place => place.Examples),
         ];
-        var chooser = new QuestionChooser(learned.Posterior, Survey, Means(learned), Sampled[^1], unsure, seed: asked.Length);
+        var chooser =
+            new QuestionChooser(learned.Posterior, Survey, Means(learned), Sampled[^1], unsure, seed: asked.Length);
         while (questions.Count < count
             && chooser.Next(pixel => !taken.Exists(each => each.Contains(pixel))) is { } seed)
         {

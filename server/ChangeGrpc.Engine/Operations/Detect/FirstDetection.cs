@@ -58,7 +58,7 @@ internal sealed class FirstDetection
         // Colour is compared where nothing better holds, and the classic methods map any change at all.
         double trust = fitted.Method switch
         {
-            Method.Unspecified or Method.Structure => 0.67,
+            Method.Unspecified or Method.Steady or Method.Structure => 0.67,
             Method.Color => 0.03,
             _ => 0.33,
         };
