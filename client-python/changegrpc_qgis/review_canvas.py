@@ -20,7 +20,7 @@ class ReviewCanvas:
         self._canvas, self._dates = canvas, [date.id() for date in dates]
         self._transform = list(grid.transform) or PIXEL_SPACE
         self._crs = QgsCoordinateReferenceSystem.fromWkt(grid.crs)
-        self._shown_at_first = [node.itemVisibilityChecked() for node in self._nodes() if node]
+        self._shown_at_first = [node is not None and node.itemVisibilityChecked() for node in self._nodes()]
         self.overlay = Overlay(canvas)
         self.outline = QgsRubberBand(canvas, compat.POLYGONS)
         self.outline.setFillColor(QColor(0, 0, 0, 0))
@@ -43,7 +43,7 @@ class ReviewCanvas:
 
     def show_date(self, is_later: bool) -> None:
         for place, node in enumerate(self._nodes()):
-            if node:
+            if node is not None:
                 node.setItemVisibilityChecked(place == is_later)
                 if place == is_later:
                     node.setItemVisibilityCheckedParentRecursive(True)
@@ -56,8 +56,9 @@ class ReviewCanvas:
 
     def remove(self) -> None:
         """Leaves the canvas and the layers as they were."""
-        for node, was_shown in zip(filter(None, self._nodes()), self._shown_at_first):
-            node.setItemVisibilityChecked(was_shown)
+        for node, was_shown in zip(self._nodes(), self._shown_at_first):
+            if node is not None:
+                node.setItemVisibilityChecked(was_shown)
         for item in self.outline, self.overlay:
             self._canvas.scene().removeItem(item)
 

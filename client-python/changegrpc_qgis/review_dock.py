@@ -73,7 +73,7 @@ class ReviewDock(QgsDockWidget):
         controls: list[tuple[str, str, str, Callable[[bool], object]]] = [
             ("yes", "Yes", "Y", lambda _: self._answer("yes")), ("no", "No", "N", lambda _: self._answer("no")),
             ("unsure", "Unsure", "U", lambda _: self._answer("unsure")), ("undo", "Undo", "Z", lambda _: self._undo()),
-            ("before", "Show before", "B", lambda is_on: self.shown and self.shown.show_date(not is_on)),
+            ("before", "Show before", "B", self._set_earlier),
             ("flicker", "Flicker", "F", self._set_flicker), ("pick", "Click on a mistake", "M", self._set_picking),
             ("checks", "Checks", "C", lambda _: self._ask()),
             ("finish", "Finish", "", lambda _: self._finish()), ("stop", "Stop for now", "", lambda _: self.stop())]
@@ -152,6 +152,10 @@ class ReviewDock(QgsDockWidget):
         self.asking = None
         if self._work:
             self._work.finish()
+
+    def _set_earlier(self, is_on: bool) -> None:
+        if self.shown:
+            self.shown.show_date(is_later=not is_on)
 
     def _set_flicker(self, is_on: bool) -> None:
         self._flicker.start(FLICKER_MILLISECONDS) if is_on else self._flicker.stop()

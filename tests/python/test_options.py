@@ -68,7 +68,8 @@ MOVES = {
     "comparator": "spectral", "index": "exg", "index_threshold": 5, "pairing": "scm", "sample": 7,
     "building_threshold": 200, "vegetation_threshold": 1.5, "water_threshold": 0.99, "soil_threshold": 0.99,
     "shortest": 30, "longest": 12, "building_area": 5000, "elongation": 1, "soil_area": 1e5, "water_area": 1e5,
-    "questions": 2, "checks": 6, "scales": 1, "find": "flood", "pixel_size": 4, "resolution": 8, "scale": 0.002, "offset": 0.2,
+    "questions": 2, "checks": 6,
+    "scales": 1, "find": "flood", "pixel_size": 4, "resolution": 8, "scale": 0.002, "offset": 0.2,
 }
 FILES = {"model": "detect.json", "before_model": "classify.json", "after_model": "classify.json",
          "before_file": "difference", "after_file": "difference", "image_file": "difference", "zones": "other.gpkg",

@@ -85,7 +85,8 @@ def test_a_whole_review_by_keyboard_alone(page, scene, folder):
         assert not rows(folder / "answers.gpkg") and text(page, "count") == "Question 1"
         for _ in range(24):
             answer_rightly(page, address, roofs)
-        assert eventually(lambda: "The last 10 answers moved" in text(page, "lines")) and first not in text(page, "lines")
+        assert eventually(lambda: "The last 10 answers moved" in text(page, "lines"))
+        assert first not in text(page, "lines")
 
         def look():
             return page.evaluate("document.getElementById('after').toDataURL()")
@@ -174,7 +175,7 @@ def test_the_library_reviews_through_a_restart_of_the_server(scene, tmp_path):
     pair, roofs, _ = scene
     with serving(tmp_path / "data") as (process, url), Client(url) as client:
         stages = []
-        review = client.review(*pair, answers=tmp_path / "answers.gpkg", progress=lambda stage, _: stages.append(stage))
+        review = client.review(*pair, answers=tmp_path / "answers.gpkg", progress=lambda at, _: stages.append(at))
         assert "Looking over the scene" in stages
         stages.clear()
         for _ in range(10):
@@ -195,5 +196,6 @@ def test_the_library_reviews_through_a_restart_of_the_server(scene, tmp_path):
             with client.review(*pair, answers=review.path) as resumed:
                 assert resumed.question().question == expected.question
     assert standing.changed_area == pytest.approx(result.summary.change.changed_area)
-    assert rows(result.files["questions.gpkg"])[-1][0] == ogr.CreateGeometryFromWkb(expected.question.wkb).ExportToWkt()
+    asked, _ = rows(result.files["questions.gpkg"])[-1]
+    assert asked == ogr.CreateGeometryFromWkb(expected.question.wkb).ExportToWkt()
     assert Result(tmp_path / "out").summary["sources"]["answers"] == "../answers.gpkg"

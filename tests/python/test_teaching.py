@@ -92,7 +92,8 @@ def test_points_of_ones_own_ask_for_more_like_them(succeed, scene, tmp_path, dri
 
 def test_a_large_polygon_is_mapped_as_it_was_answered(succeed, scene, tmp_path):
     left = np.s_[0:192, 0:110]
-    result = succeed("detect", *scene[0], "--answers", save_features(tmp_path / "a.gpkg", [(box(*left), {"answer": "no"})]))
+    answers = save_features(tmp_path / "a.gpkg", [(box(*left), {"answer": "no"})])
+    result = succeed("detect", *scene[0], "--answers", answers)
     assert not result["change.tif"][left].any()
 
 

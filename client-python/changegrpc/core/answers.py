@@ -88,8 +88,8 @@ def _fill(path: Path, crs: str, answers: Sequence[Fields]) -> None:
         feature = ogr.Feature(layer.GetLayerDefn())
         feature.SetGeometry(ogr.CreateGeometryFromWkb(answer["wkb"]))
         design = {name: answer[name] for name in _DESIGN if PURPOSES[answer["purpose"]] == "check"}
-        words = {"answer": ANSWERS[answer["answer"]], "purpose": PURPOSES[answer["purpose"]]}
-        for name, value in {**words, **design, "format": FORMAT}.items():
+        values = {"answer": ANSWERS[answer["answer"]], "purpose": PURPOSES[answer["purpose"]], "format": FORMAT}
+        for name, value in {**values, **design}.items():
             feature[name] = value
         failed |= layer.CreateFeature(feature)
     if failed or dataset.CommitTransaction():

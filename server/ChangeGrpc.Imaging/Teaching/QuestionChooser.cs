@@ -37,16 +37,16 @@ public sealed class QuestionChooser
     private readonly double[] answerable;
 
     /// <param name="places">The features of places all over the scene, of which at least one is valid.</param>
-    /// <param name="placeMeans">The posterior's mean at each.</param>
+    /// <param name="means">The posterior's mean at each.</param>
     /// <param name="clarity">How plain a question about each would be.</param>
     /// <param name="unsure">The features of places that the user could not judge.</param>
     public QuestionChooser(
-        Posterior posterior, BandStack places, Plane<float> placeMeans, Plane<float> clarity, float[][] unsure, int seed)
+        Posterior posterior, BandStack places, Plane<float> means, Plane<float> clarity, float[][] unsure, int seed)
     {
         var (hypothesis, examples, _) = posterior.Lesson;
-        var drawn = Draw(placeMeans.Span, hypothesis, new Random(seed));
+        var drawn = Draw(means.Span, hypothesis, new Random(seed));
         witnesses = [.. drawn.Select(each => places.Select(feature => feature.Span[each.Place]).ToArray())];
-        means = [.. drawn.Select(each => placeMeans.Span[each.Place])];
+        this.means = [.. drawn.Select(each => means.Span[each.Place])];
         stakes = [.. drawn.Select(each => 1 / each.Chance)];
         float[][] candidates = witnesses[..Candidates];
         variances = Array.ConvertAll(witnesses, hypothesis.Variance);
