@@ -1,9 +1,13 @@
+import os
 import tempfile
 from pathlib import Path
 
 import pytest
 
 from product import Result, dates, ground, run, save, serving
+
+DATA_HOME = tempfile.TemporaryDirectory(prefix="changegrpc-data-")
+os.environ["XDG_DATA_HOME"] = DATA_HOME.name
 
 
 @pytest.fixture(scope="session")

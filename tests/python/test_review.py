@@ -157,16 +157,16 @@ def test_the_page_answers_only_to_its_own_address(folder):
         assert not (folder / "answers.gpkg").exists()
 
 
-def test_inputs_are_found_where_the_result_says_or_asked_for(tmp_path):
-    (tmp_path / "work/images").mkdir(parents=True)
-    pair, _, _ = sheet(tmp_path / "work/images")
-    assert run("detect", *pair, "--out", tmp_path / "work/out").returncode == 0
-    assert Result(tmp_path / "work/out").summary["sources"]["before"] == f"../images/{pair[0].name}"
-    moved = shutil.move(tmp_path / "work", tmp_path / "moved")
-    shutil.move(moved / "images" / pair[1].name, tmp_path / "elsewhere.tif")
-    refused = run("review", moved / "out", "--no-browser")
-    assert refused.returncode == 2 and "--after" in refused.stderr
-    with reviewing(moved / "out", "--after", tmp_path / "elsewhere.tif") as (_, address):
+def test_inputs_are_found_where_they_were_or_asked_for(tmp_path):
+    (tmp_path / "images").mkdir()
+    pair, _, _ = sheet(tmp_path / "images", seed=7)
+    assert run("detect", *pair, "--out", tmp_path / "out").returncode == 0
+    assert str(tmp_path) not in (tmp_path / "out/summary.json").read_text()
+    moved = shutil.move(tmp_path / "out", tmp_path / "moved")
+    shutil.move(pair[1], tmp_path / "elsewhere.tif")
+    refused = run("review", moved, "--no-browser")
+    assert refused.returncode == 2 and f"no longer at '{pair[1]}'" in refused.stderr and "--after" in refused.stderr
+    with reviewing(moved, "--after", tmp_path / "elsewhere.tif") as (_, address):
         assert fetch(address)[0] == 200
     assert "holds no result of detect" in run("review", tmp_path).stderr
 
@@ -198,4 +198,5 @@ def test_the_library_reviews_through_a_restart_of_the_server(scene, tmp_path):
     assert standing.changed_area == pytest.approx(result.summary.change.changed_area)
     asked, _ = rows(result.files["questions.gpkg"])[-1]
     assert asked == ogr.CreateGeometryFromWkb(expected.question.wkb).ExportToWkt()
-    assert Result(tmp_path / "out").summary["sources"]["answers"] == "../answers.gpkg"
+    with reviewing(tmp_path / "out") as (_, address):
+        assert len(json.loads(fetch(address, "answers", "POST")[1])["purposes"]) == 10

@@ -74,12 +74,8 @@ def list_what_stays(folder: Path, displaced: Sequence[str], summary_file: Path) 
     staying = [{"name": name, "size": (folder / name).stat().st_size}
                for name in earlier.sizes if name not in displaced and earlier.is_intact(name)]
     if staying:
-        amend(summary_file, EARLIER_FILES, staying)
-
-
-def amend(summary_file: Path, key: str, entry: object) -> None:
-    summary = {**json.loads(summary_file.read_bytes()), key: entry}
-    summary_file.write_bytes(json.dumps(summary, indent=2, ensure_ascii=False).encode() + b"\n")
+        summary = {**json.loads(summary_file.read_bytes()), EARLIER_FILES: staying}
+        summary_file.write_bytes(json.dumps(summary, indent=2, ensure_ascii=False).encode() + b"\n")
 
 
 def _listed(summary: dict[str, Any]) -> Iterator[tuple[str, Optional[int]]]:

@@ -30,10 +30,7 @@ internal static class DemoCommand
             };
 
             // Running the demo twice is to work, so its own results are replaced unasked.
-            using var folder = new OutputFolder(scene.Folder, request, output.Overwrites(parsed) || scene.HasResults)
-            {
-                NamesSources = true,
-            };
+            using var folder = new OutputFolder(scene.Folder, request, output.Overwrites(parsed) || scene.HasResults);
             if (scene.Stranger is { } taken)
             {
                 throw new InvalidInputException(

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using ChangeGrpc.Cli.Remote;
+using ChangeGrpc.Cli.Reviewing;
 using ChangeGrpc.Engine;
 using ChangeGrpc.Engine.Running.Files;
 using ChangeGrpc.Protocol;
@@ -48,10 +49,15 @@ internal static class OperationCommand
             try
             {
                 string place = passing is null ? output.Folder(parsed) : Path.Combine(passing.FullName, "answer");
-                using var folder = new OutputFolder(place, request, output.Overwrites(parsed)) { NamesSources = true };
+                using var folder = new OutputFolder(place, request, output.Overwrites(parsed));
                 var summary = await presenter.ShowAsync(observer => address is null
                     ? RunHereAsync(request, folder, observer, cancellation)
                     : RemoteRun.ExecuteAsync(address, request, folder, observer, cancellation));
+                if (request is DetectRequest detected)
+                {
+                    RecentInputs.Note(detected, folder.Location);
+                }
+
                 presenter.Conclude(summary, folder.Location, isKept: passing is null);
             }
             finally

@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using ChangeGrpc.Engine.Running.Files;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;
 using Google.Protobuf;
@@ -15,16 +14,13 @@ internal static class EarlierResult
     /// <exception cref="InvalidInputException">It is no result of detect, or an input cannot be found.</exception>
     public static DetectRequest Request(string folder, IReadOnlyDictionary<string, string?> moved)
     {
-        var (request, sources) = Read(folder);
+        var (request, noted) = (Read(folder), RecentInputs.Of(folder));
         foreach (var (parameter, file) in OperationDeclaration.Of(request).Inputs(request))
         {
             string field = parameter.Field.Name;
-            string? recorded = sources.TryGetValue(field, out string? source)
-                ? SourcePaths.Resolve(source, folder)
-                : null;
-            bool isLost = recorded is null
-                || (source!.StartsWith('.') && !Path.Exists(recorded)
-                    && !recorded.AsSpan().ContainsAny('*', '?', '['));
+            string? recorded = noted.GetValueOrDefault(field);
+            bool isLost = recorded is null || (Path.IsPathRooted(recorded) && !Path.Exists(recorded)
+                && !recorded.StartsWith("/vsi", StringComparison.Ordinal) && !recorded.AsSpan().ContainsAny("*?["));
             string name = Path.GetFileName(file.Name);
             string[] nearby = [Path.Combine(folder, name), Path.Combine(folder, "..", name), name];
             string? path = moved.GetValueOrDefault(field) ?? (isLost ? Array.Find(nearby, Path.Exists) : recorded);
@@ -49,7 +45,7 @@ internal static class EarlierResult
         return request;
     }
 
-    private static (DetectRequest Request, Dictionary<string, string> Sources) Read(string folder)
+    private static DetectRequest Read(string folder)
     {
         try
         {
@@ -57,10 +53,7 @@ internal static class EarlierResult
             if ((string?)summary?["operation"] == "detect" && summary["request"] is { } request)
             {
                 var parser = new JsonParser(JsonParser.Settings.Default.WithIgnoreUnknownFields(true));
-                return (
-                    parser.Parse<DetectRequest>(request.ToJsonString()),
-                    summary[SourcePaths.Key]?.AsObject().ToDictionary(each => each.Key, each => $"{each.Value}")
-                        ?? []);
+                return parser.Parse<DetectRequest>(request.ToJsonString());
             }
         }
         catch (Exception failure) when (failure is IOException or JsonException or InvalidOperationException)

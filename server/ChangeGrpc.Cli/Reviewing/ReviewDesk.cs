@@ -88,7 +88,9 @@ internal sealed class ReviewDesk(string folder, string destination, DetectReques
             }
 
             using var output = Output(Final());
-            return await reviewer.DetectAsync(Final(), output, observer);
+            var summary = await reviewer.DetectAsync(Final(), output, observer);
+            RecentInputs.Note(Final(), destination);
+            return summary;
         }
         finally
         {
@@ -111,8 +113,7 @@ internal sealed class ReviewDesk(string folder, string destination, DetectReques
         Zones = request.Zones,
     };
 
-    private OutputFolder Output(DetectRequest final) =>
-        new(destination, final, overwrite: destination == folder) { NamesSources = true };
+    private OutputFolder Output(DetectRequest final) => new(destination, final, overwrite: destination == folder);
 
     /// <summary>Two reviews of one folder would each write over the other's answers.</summary>
     private void Claim()

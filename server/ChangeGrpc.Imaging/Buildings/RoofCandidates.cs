@@ -6,7 +6,9 @@ using ChangeGrpc.Imaging.Regions;
 
 namespace ChangeGrpc.Imaging.Buildings;
 
-/// <summary>The regions of an image that stand out from their surroundings in any way, nested or overlapping.</summary>
+/// <summary>
+/// The regions of an image that stand out from their surroundings in any way, nested or overlapping.
+/// </summary>
 /// <remarks>
 /// MBI measures the bright components of an image's level sets. These are the same components, and also the dark,
 /// the blue, the red and the leafless ones, and the smooth ones between edges. An opening first parts a roof from

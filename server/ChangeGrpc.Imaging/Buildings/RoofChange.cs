@@ -38,7 +38,8 @@ public sealed record RoofChange(double Metres, double LeastArea)
 
     private int Radius => Math.Clamp((int)Math.Round(Slack / Metres), 1, 3);
 
-    private RoofCandidates Candidates => new(Radius, Math.Max((int)(LeastArea / Metres / Metres), FewestPixels), Reach);
+    private RoofCandidates Candidates =>
+        new(Radius, Math.Max((int)(LeastArea / Metres / Metres), FewestPixels), Reach);
 
     /// <summary>For each direction, how much more shadow an image's likely roofs have there than opposite.</summary>
     public double[] ShadowVotes(RoofImage image)

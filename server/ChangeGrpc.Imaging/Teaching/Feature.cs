@@ -18,6 +18,9 @@ public static class Feature
 
     internal const int Textures = 4;
 
+    /// <summary>The column of a place that is near no other, nor near itself.</summary>
+    internal const float Nowhere = 1e9f;
+
     /// <summary>The place of the first feature of the look, in a list of some length.</summary>
     internal static int Look(int count) => Colors + (count - Colors - Textures) / 2;
 }

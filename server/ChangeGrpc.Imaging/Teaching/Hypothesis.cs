@@ -95,8 +95,9 @@ public sealed record Hypothesis(
         var across = places[Feature.X] - Vector.Create(example[Feature.X]);
         var down = places[Feature.Y] - Vector.Create(example[Feature.Y]);
         var distance = across * across + down * down;
-        var near = Like(distance * (1 / (RegionalPixels * RegionalPixels))) * (float)(Regional * Regional)
-            + Like(distance * (1 / (LocalPixels * LocalPixels))) * (float)(Local * Local);
+        var near = example[Feature.X] == Feature.Nowhere ? default
+            : Like(distance * (1 / (RegionalPixels * RegionalPixels))) * (float)(Regional * Regional)
+                + Like(distance * (1 / (LocalPixels * LocalPixels))) * (float)(Local * Local);
         return Like(look) * (float)(Look * Look) + Like(colors) * near + product * (float)(Color * Color)
             + places[Feature.Prior] * (float)(Map * Map * example[Feature.Prior])
             + Vector.Create((float)(Overall * Overall));

@@ -8,10 +8,11 @@ namespace ChangeGrpc.Imaging.Teaching;
 /// P(yes | f) = Slip + (1 - 2 Slip) Φ(f)
 /// </code>
 /// </remarks>
-/// <param name="IsDeliberate">Whether the user chose the place, or has said the same of it twice.</param>
-public readonly record struct Judgement(bool IsYes, bool IsDeliberate = false)
+/// <param name="IsConfirmed">Whether the user has said the same of the place twice.</param>
+/// <param name="IsExample">Whether the user chose the place, to speak for all ground like it.</param>
+public readonly record struct Judgement(bool IsYes, bool IsConfirmed = false, bool IsExample = false)
 {
-    private const double Slip = 0.05;
+    private double Slip => IsExample ? 1e-9 : IsConfirmed ? 1e-4 : 0.05;
 
     /// <summary>
     /// Its probability at a place whose value is normal, and the slope and the negative curvature of that
@@ -19,10 +20,9 @@ public readonly record struct Judgement(bool IsYes, bool IsDeliberate = false)
     /// </summary>
     internal (double Likelihood, double Slope, double Curvature) Weigh(double mean, double variance)
     {
-        double slip = IsDeliberate ? Slip * Slip * Slip : Slip;
         double scale = (IsYes ? 1 : -1) / Math.Sqrt(1 + variance), z = mean * scale;
-        double likelihood = slip + (1 - 2 * slip) * Normal.CDF(0, 1, z);
-        double hazard = (1 - 2 * slip) * Normal.PDF(0, 1, z) / likelihood;
+        double likelihood = Slip + (1 - 2 * Slip) * Normal.CDF(0, 1, z);
+        double hazard = (1 - 2 * Slip) * Normal.PDF(0, 1, z) / likelihood;
         return (likelihood, hazard * scale, hazard * (z + hazard) * scale * scale);
     }
 }

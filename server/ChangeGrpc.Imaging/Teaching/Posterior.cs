@@ -81,7 +81,15 @@ public sealed class Posterior
         double evidence = Under(Hypothesis.Trusting, examples, answers).LogEvidence
             - Under(Hypothesis.Doubting, examples, answers).LogEvidence;
         double doubt = 1 / (1 + trust / (1 - trust) * Math.Exp(EvidenceWeight * evidence));
-        return Under(Hypothesis.Trusting.Toward(Hypothesis.Doubting, doubt), examples, answers);
+
+        // A user's example is no oddity of its own spot. It was one above, or a single click would end all trust.
+        float[][] placed =
+        [
+            .. examples.Zip(answers, (features, answer) => answer.IsExample
+                ? [.. features[..Feature.X], Feature.Nowhere, .. features[(Feature.X + 1)..]]
+                : features),
+        ];
+        return Under(Hypothesis.Trusting.Toward(Hypothesis.Doubting, doubt), placed, answers);
     }
 
     internal static Posterior Under(Hypothesis hypothesis, float[][] examples, Judgement[] answers) =>

@@ -70,7 +70,7 @@ public sealed class TeachingTests
         var chooser =
             new QuestionChooser(posterior, planes, means, new Plane<float>(means.Window, 1), unsure: [], seed: 0);
 
-        Assert.Equal(4, Enumerable.Range(0, 6).Select(_ => Kind(chooser.Next(_ => true)!.Value.X)).Distinct().Count());
+        Assert.Equal(4, Enumerable.Range(0, 10).CountBy(_ => Kind(chooser.Next(_ => true)!.Value.X)).Count());
     }
 
     [Fact]

@@ -89,7 +89,7 @@ def test_a_review_from_the_first_question_to_the_layers(window, dock, scene, tmp
     wait_for(lambda: "Report:" in dock.trouble.text())
     assert f1(pixels(tmp_path / "review/change.tif") == 1, roofs) > 0.9
     result = Result(tmp_path / "review")
-    assert result.summary["request"]["min_pixels"] == 5 and result.summary["sources"]["before"] == "../before-1.tif"
+    assert result.summary["request"]["min_pixels"] == 5
     shown = [node.name() for node in tree.children()[0].findLayers() if node.isVisible()]
     assert shown == ["Hot spots", "Change"]
 

@@ -57,7 +57,8 @@ internal sealed class ChangeForest(Model wanted, Func<Model, IFeatures> features
         var labelled = (training.Census.Totals[training.Coding.Same], training.Census.Totals[training.Coding.Changed]);
         var scene = training.Source.Grid.Size;
         var ground = labelled.Item1 + labelled.Item2 < SparseShare * scene.Width * scene.Height
-            ? TrainingSample.DrawUnlabelled(source, training.Census, SceneBalance.Wanted(sample, settings.Samples), run)
+            ? TrainingSample.DrawUnlabelled(
+                source, training.Census, SceneBalance.Wanted(sample, settings.Samples), run)
             : null;
 
         run.Begin(Growing);

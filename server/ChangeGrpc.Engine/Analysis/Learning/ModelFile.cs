@@ -109,14 +109,14 @@ internal sealed class ModelFile(Model model, string name)
         }
     }
 
-    private static T Parse<T>(DataFile file)
-        where T : IMessage, new()
+    private static TModel Parse<TModel>(DataFile file)
+        where TModel : IMessage, new()
     {
         long size = File.Exists(file.Path) ? new FileInfo(file.Path).Length : throw RasterFiles.Missing(file);
         try
         {
             var parser = new JsonParser(JsonParser.Settings.Default.WithIgnoreUnknownFields(true));
-            return size <= LargestFile ? parser.Parse<T>(File.ReadAllText(file.Path)) : new T();
+            return size <= LargestFile ? parser.Parse<TModel>(File.ReadAllText(file.Path)) : new TModel();
         }
         catch (Exception failure)
             when (failure is IOException or InvalidOperationException or FormatException or ArgumentException)

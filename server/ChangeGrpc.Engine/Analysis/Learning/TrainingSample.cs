@@ -63,7 +63,9 @@ internal static class TrainingSample
         return Gather(pixels, [.. codes.Zip(sizes, (code, size) => (double)census.Totals[code] / size)]);
     }
 
-    /// <summary>About so many pixels with no label, from all over the scene, as class 0; null if it has none.</summary>
+    /// <summary>
+    /// About so many pixels with no label, from all over the scene, as class 0; null if it has none.
+    /// </summary>
     public static LabelledSample? DrawUnlabelled(IFeatures features, LabelCensus census, int count, Run run)
     {
         var (scene, side) = (census.Tiling.Area, census.Tiling.Size);

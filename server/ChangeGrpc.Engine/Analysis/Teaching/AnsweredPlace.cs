@@ -13,5 +13,6 @@ internal sealed record AnsweredPlace(Question[] Answers, Verdict Ground, float[]
     /// <summary>What its answers come to, unless they cancel out.</summary>
     public Judgement Judgement => new(
         IsYes: Balance > 0,
-        IsDeliberate: Math.Abs(Balance) > 1 || Answers[0].Purpose is Purpose.Example or Purpose.Unspecified);
+        IsConfirmed: Math.Abs(Balance) > 1,
+        IsExample: Answers[0].Purpose is Purpose.Example or Purpose.Unspecified);
 }

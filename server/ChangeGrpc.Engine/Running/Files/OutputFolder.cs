@@ -1,6 +1,4 @@
-using System.Text.Json.Nodes;
 using ChangeGrpc.Protocol;
-using ChangeGrpc.V1;
 using Google.Protobuf;
 
 namespace ChangeGrpc.Engine.Running.Files;
@@ -12,7 +10,6 @@ public sealed class OutputFolder : IDisposable
     private readonly string[] names;
     private readonly OverwriteGuard guard;
     private readonly string hidden;
-    private readonly JsonObject? sources;
 
     /// <exception cref="InvalidInputException">
     /// The folder cannot be written to, or something in it would be lost.
@@ -24,7 +21,6 @@ public sealed class OutputFolder : IDisposable
             ? Path.TrimEndingDirectorySeparator(Path.GetFullPath(path))
             : throw Refusal("No output folder was named.");
         names = [.. operation.FileNames];
-        sources = request is DetectRequest ? SourcePaths.Describe(request, Location) : null;
         string[] inputs = [.. operation.Inputs(request).Select(input => input.File.Path).Where(file => file != "")];
         guard = new OverwriteGuard(Location, names, inputs, overwrite);
 
@@ -53,9 +49,6 @@ public sealed class OutputFolder : IDisposable
     /// <summary>The folder's full path.</summary>
     public string Location { get; }
 
-    /// <summary>Whether the summary is to say where the inputs lie, which a server keeps to itself.</summary>
-    public bool NamesSources { get; init; }
-
     /// <summary>The names of the files that have been written so far, in their declared order.</summary>
     internal IEnumerable<string> Written => names.Where(name => File.Exists(PathOf(name)));
 
@@ -77,11 +70,6 @@ public sealed class OutputFolder : IDisposable
     /// <summary>Puts the files in the folder, in the place of any earlier result.</summary>
     public void Commit()
     {
-        if (NamesSources && sources is not null)
-        {
-            Amend(SourcePaths.Key, sources);
-        }
-
         if (!Directory.Exists(Location))
         {
             Directory.CreateDirectory(Path.GetDirectoryName(Location)!);
@@ -93,7 +81,9 @@ public sealed class OutputFolder : IDisposable
         var displaced = guard.Displaced([.. Written], new ResultInventory(Staging).InputHashes);
         if (new ResultInventory(Location).Intact.Except(displaced).ToArray() is [_, ..] staying)
         {
-            Amend(ResultInventory.EarlierFilesKey, ResultInventory.Describe(Location, staying));
+            var summary = SummaryJson.Load(Staging)!;
+            summary[ResultInventory.EarlierFilesKey] = ResultInventory.Describe(Location, staying);
+            SummaryJson.Save(summary, Staging);
         }
 
         swap.Replace(Staging, displaced);
@@ -105,13 +95,6 @@ public sealed class OutputFolder : IDisposable
         {
             Directory.Delete(hidden, recursive: true);
         }
-    }
-
-    private void Amend(string key, JsonNode entry)
-    {
-        var summary = SummaryJson.Load(Staging)!;
-        summary[key] = entry;
-        SummaryJson.Save(summary, Staging);
     }
 
     private static InvalidInputException Refusal(string message) => new(Reasons.OutputRefused, message);
