@@ -17,7 +17,8 @@ def review(bench):
     [plain] = bench.race(bench.ours("detect", *pair))
     measure(LAUNCHER, "detect", *pair, "--out", folder)
     started, questions, overviews = time.perf_counter(), [], []
-    with subprocess.Popen([LAUNCHER, "review", folder, "--no-browser"], text=True, stdout=subprocess.PIPE) as process:
+    with subprocess.Popen([LAUNCHER, "review", folder, "--no-browser"], text=True, stdout=subprocess.PIPE,
+                          stderr=subprocess.DEVNULL) as process:
         address = process.stdout.readline().split()[-1]
 
         def post(path, body):
@@ -34,17 +35,20 @@ def review(bench):
             started = time.perf_counter()
             list(post(f"answer?known={count}", {**question, "answer": "ANSWER_NO" if count % 3 else "ANSWER_YES"}))
 
-        started, peak = time.perf_counter(), 0
-        for _ in post("finish", {}):
-            peak = int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())[1]) / 1024
-        finishing = time.perf_counter() - started
+        def peak():
+            return int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())[1]) / 1024
+
+        started, answering = time.perf_counter(), peak()
+        list(post("finish", {}))
+        finishing, memory = time.perf_counter() - started, peak()
         urlopen(address + "report").read()
     print(f"  detect {plain}; first question {questions[0]:.3g} s; median of the rest "
           f"{sorted(questions)[len(questions) // 2]:.2g} s; finishing {finishing:.3g} s")
     bench.report("first question over detect's time", questions[0] / plain.seconds, "x", at_most=1.3)
     bench.report("from an answer to the next question, at most", max(questions[1:]), " s", at_most=0.3)
     bench.report("from an answer to the overview, at most", max(overviews[1:]), " s", at_most=1)
-    bench.report("memory", peak, " MB", at_most=1500)
+    bench.report("memory while answering", answering, " MB", at_most=1500)
+    bench.report("memory with finishing", memory, " MB", at_most=1500)
 
 
 BENCHMARKS = [review]

@@ -20,7 +20,7 @@ internal sealed class LocalReviewer(DetectRequest pair, string scratch, Cancella
     {
         // Both together would take more memory than either needs.
         Dispose();
-        GC.Collect();
+        GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         return OperationCommand.RunHereAsync(request, folder, observer, cancellation);
     }
 

@@ -56,7 +56,9 @@ public sealed record Appearance(BandScale[] Scales, float[][] Colors)
         return new Appearance(scales, [.. Components(before), .. Components(after), .. Components(change)]);
     }
 
-    /// <summary>The features of a window, in the order of <see cref="Feature"/>.</summary>
+    /// <summary>
+    /// The features of a window, in the order of <see cref="Feature"/>. The first two are NaN at nodata.
+    /// </summary>
     /// <param name="bands">Of both dates, over the halo. They are spent.</param>
     /// <param name="firstMap">Over its own halo.</param>
     public BandStack Measure(BandStack bands, Plane<float> firstMap, Rectangle window)
@@ -82,8 +84,13 @@ public sealed record Appearance(BandScale[] Scales, float[][] Colors)
         IEnumerable<Plane<float>> Weighted(IEnumerable<Plane<float>> planes, float weight, int octaves = 0) =>
             planes.Select(plane =>
             {
-                var feature = octaves > 0 ? Smoothing.Tent(plane, octaves, window) : plane.Crop(window);
-                Arithmetic.Divide(feature.Span, 1 / weight);
+                using var smooth = octaves > 0 ? Smoothing.Tent(plane, octaves) : null;
+                var feature = new Plane<float>(window);
+                for (int y = window.Top; y < window.Bottom; y++)
+                {
+                    Pixelwise.Map(new Weighing(weight), (smooth ?? plane).Row(y, window), feature.Row(y));
+                }
+
                 return feature;
             });
         Plane<float> Of<TOperator>(TOperator function, Plane<float> a, Plane<float> b, Plane<float> c)
@@ -96,7 +103,8 @@ public sealed record Appearance(BandScale[] Scales, float[][] Colors)
 
         Plane<float> start = firstMap.Crop(window), prior = new(window);
         Arithmetic.Mix(start.Span, even[^1].Span, 0.7f, prior.Span);
-        var features = new BandStack(
+        Nodata.Copy(even[0], start);
+        return new BandStack(
         [
             start, prior, .. Positions(window),
             .. Weighted(even.Take(3 * count), ColorWeight),
@@ -109,8 +117,6 @@ public sealed record Appearance(BandScale[] Scales, float[][] Colors)
             Of(new Roughening(0.27f), broad[0], broad[1], broad[2]),
             Of(new Correlation(0.48f), broad[0], broad[1], broad[2]),
         ]);
-        Nodata.Share(features);
-        return features;
     }
 
     /// <summary>The main components of some bands, partly whitened, with a total variance of one.</summary>
@@ -170,6 +176,11 @@ public sealed record Appearance(BandScale[] Scales, float[][] Colors)
 
     private static Vector<float> Floored(Vector<float> variance) =>
         variance + Vector.Create(LeastDetail);
+
+    private readonly struct Weighing(float weight) : IPixelOperator
+    {
+        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) => a * weight;
+    }
 
     private readonly struct Roughness(float weight) : IPixelOperator
     {

@@ -56,27 +56,31 @@ internal sealed record Lattice(Size Scene, int Step)
     {
         public BandStack Run(Rectangle window, TileContext context)
         {
-            int step = Lattice.Step;
-            var cells = Rectangle.FromLTRB(
-                window.X / step, window.Y / step, (window.Right - 1) / step + 1, (window.Bottom - 1) / step + 1);
-            const int Halo = QuestionRegion.ClarityHalo;
-            using var planes = Features.Run(Rectangle.Inflate(window, Halo, Halo), context);
-            var thinned = new BandStack(
-                Enumerable.Range(0, planes.Count + 1).Select(_ => new Plane<float>(cells, float.NaN)));
-            foreach (var (x, y) in In(cells))
+            var thinned = new BandStack(Enumerable.Range(0, Features.Appearance.FeatureCount + 1)
+                .Select(_ => new Plane<float>(CellsIn(window), float.NaN)));
+            foreach (var (block, planes) in Features.Blocks(window, QuestionRegion.ClarityHalo, context))
             {
-                if (Lattice.PixelOf(x, y) is var pixel && window.Contains(pixel))
+                foreach (var (x, y) in In(CellsIn(block)))
                 {
-                    for (int plane = 0; plane < planes.Count; plane++)
+                    if (Lattice.PixelOf(x, y) is var pixel && block.Contains(pixel))
                     {
-                        thinned[plane][x, y] = planes[plane][pixel.X, pixel.Y];
-                    }
+                        for (int plane = 0; plane < planes.Count; plane++)
+                        {
+                            thinned[plane][x, y] = planes[plane][pixel.X, pixel.Y];
+                        }
 
-                    thinned[^1][x, y] = QuestionRegion.Clarity(pixel, planes);
+                        thinned[^1][x, y] = QuestionRegion.Clarity(pixel, planes);
+                    }
                 }
             }
 
             return thinned;
         }
+
+        private Rectangle CellsIn(Rectangle window) => Rectangle.FromLTRB(
+            window.X / Lattice.Step,
+            window.Y / Lattice.Step,
+            (window.Right - 1) / Lattice.Step + 1,
+            (window.Bottom - 1) / Lattice.Step + 1);
     }
 }

@@ -1,5 +1,6 @@
 using ChangeGrpc.Engine.Analysis.Decisions;
 using ChangeGrpc.Engine.Running.Tiles;
+using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Teaching;
 
 namespace ChangeGrpc.Engine.Analysis.Teaching;
@@ -14,8 +15,13 @@ internal sealed record TaughtScore(PairAppearance Features, Lesson Lesson, Verdi
 
     public ScoredTile Score(Rectangle window, TileContext context)
     {
-        using var features = Features.Run(window, context);
-        var probability = Lesson.Mean(features);
+        var probability = new Plane<float>(window);
+        foreach (var (_, features) in Features.Blocks(window, margin: 0, context))
+        {
+            using var means = Lesson.Mean(features);
+            means.CopyTo(probability);
+        }
+
         Lesson.ToProbability(probability.Span);
         foreach (var verdict in Verdicts)
         {
