@@ -116,6 +116,22 @@ def test_the_defaults_constants_suit_a_group_worse_when_a_group_that_disagrees_c
     assert 0.5 < left_out < refitted
 
 
+def test_simulated_reviews_are_counted_by_tenths_and_by_intervals(tmp_path):
+    for seed in 1, 2:
+        folder, reference = save_pair(tmp_path / f"{seed}", seed, True)
+        save(folder / "reference.tif", (reference == 1).astype("u1"))
+
+    done = refit(tmp_path, "--reviews")
+
+    assert done.returncode == 0, done.stderr
+    *tenths, intervals = done.stdout.splitlines()[2:]
+    (_, lowest, _), *_, (_, highest, _) = rows = [[*map(float, row.split())] for row in tenths]
+    assert lowest < 0.1 and highest > 0.9
+    assert sum(pixels for *_, pixels in rows) == 2 * reference.size
+    held, _, drawn, *_ = intervals.split()
+    assert int(drawn) == 8 and int(held) >= 6
+
+
 def test_one_group_is_too_few(tmp_path):
     save_pair(tmp_path / "only", 1, True)
 

@@ -90,6 +90,18 @@ def test_points_of_ones_own_ask_for_more_like_them(succeed, scene, tmp_path, dri
     assert [row["purpose"] for _, row in result.polygons("questions.gpkg")] == ["example", "example", "question"]
 
 
+@pytest.mark.parametrize("options", [
+    ("--find", "flood"), ("--find", "buildings"), ("--surface",), ("--method", "cva")])
+def test_the_model_keeps_the_options_of_the_first_map(succeed, refuse, scene, rounds, options):
+    words = "detect", *scene[0], "--bands", "red,green,blue,nir"
+    taught = succeed(*words, *options, "--answers", rounds[2])
+    assert f1(taught["change.tif"] == 1, scene[1]) > 0.7
+    model = taught.folder / "model.json"
+    assert options[0][2:] in json.loads(model.read_text())["start"]
+    assert (succeed(*words, "--model", model)["change.tif"] == taught["change.tif"]).mean() > 0.9
+    assert f"leave out {options[0][2:]}" in refuse(*words, *options, "--model", model)
+
+
 def test_a_large_polygon_is_mapped_as_it_was_answered(succeed, scene, tmp_path):
     left = np.s_[0:192, 0:110]
     answers = save_features(tmp_path / "a.gpkg", [(box(*left), {"answer": "no"})])

@@ -33,8 +33,7 @@ internal sealed record CellMarks(RasterSource Cells, int Factor) : IVirtualRaste
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public BandStack Read(Rectangle window, IReadOnlyList<int> bands, TileContext context)
     {
-        var covered = Rectangle.FromLTRB(
-            window.X / Factor, window.Y / Factor, (window.Right - 1) / Factor + 1, (window.Bottom - 1) / Factor + 1);
+        var covered = Shrinking.Covering(window, Factor);
         using var cells = context.ReadPlane(Cells, covered);
         var marks = new Plane<float>(window, 0);
         for (int y = window.Top, skipped = window.X % Factor; y < window.Bottom; y++)

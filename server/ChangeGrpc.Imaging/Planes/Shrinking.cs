@@ -10,6 +10,10 @@ public static class Shrinking
     public static Rectangle Coarse(Rectangle window, int factor) =>
         new(window.X / factor, window.Y / factor, (window.Width - 1) / factor + 1, (window.Height - 1) / factor + 1);
 
+    /// <summary>The same for a window that starts anywhere in the scene.</summary>
+    public static Rectangle Covering(Rectangle window, int factor) => Rectangle.FromLTRB(
+        window.X / factor, window.Y / factor, (window.Right - 1) / factor + 1, (window.Bottom - 1) / factor + 1);
+
     /// <summary>The mean of the valid pixels of each square.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Plane<float> Mean(Plane<float> plane, int factor)

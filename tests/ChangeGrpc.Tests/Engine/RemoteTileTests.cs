@@ -24,6 +24,8 @@ public sealed class RemoteTileTests : IRemoteTiles, IDisposable
     [InlineData("detect a b --textures glcm,occurrence,psi,dmp,fractal,gabor,contourlet")]
     [InlineData("detect a b --threshold youden --reference labels")]
     [InlineData("detect a b --training labels --trees 4 --samples 200")]
+    [InlineData("detect a b --answers answers.csv --questions 2 --checks 3")]
+    [InlineData("detect a b --find buildings" + Roles)]
     [InlineData("detect a b --method irmad")]
     [InlineData("detect a b --method object")]
     [InlineData("features a --texture ap,wt3d")]
@@ -49,6 +51,8 @@ public sealed class RemoteTileTests : IRemoteTiles, IDisposable
         folder.Save("labels", labels);
         folder.Save(
             "shifted", [.. bands.Select(band => Images.From(band.Window, (x, y) => band[Math.Max(0, x - 3), y]))]);
+
+        File.WriteAllText(folder["answers.csv"], "x,y,answer\n500021,4999979,yes\n");
 
         string[] words = [.. line.Split(' ').Select(word => File.Exists(folder[word]) ? folder[word] : word)];
         var command = new Command(words[0]);

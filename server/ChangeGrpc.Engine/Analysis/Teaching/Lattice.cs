@@ -24,6 +24,9 @@ internal sealed record Lattice(Size Scene, int Step)
         return new Point(column * Step + (int)across, row * Step + (int)(down % Step));
     }
 
+    public IEnumerable<(int X, int Y)> CellsWithPixelIn(Rectangle window) =>
+        In(Shrinking.Covering(window, Step)).Where(cell => window.Contains(PixelOf(cell.X, cell.Y)));
+
     /// <summary>
     /// The features at the pixel of every cell, and then its <see cref="QuestionRegion.Clarity"/>; NaN where it is
     /// outside.
@@ -57,30 +60,22 @@ internal sealed record Lattice(Size Scene, int Step)
         public BandStack Run(Rectangle window, TileContext context)
         {
             var thinned = new BandStack(Enumerable.Range(0, Features.Appearance.FeatureCount + 1)
-                .Select(_ => new Plane<float>(CellsIn(window), float.NaN)));
+                .Select(_ => new Plane<float>(Shrinking.Covering(window, Lattice.Step), float.NaN)));
             foreach (var (block, planes) in Features.Blocks(window, QuestionRegion.ClarityHalo, context))
             {
-                foreach (var (x, y) in In(CellsIn(block)))
+                foreach (var (x, y) in Lattice.CellsWithPixelIn(block))
                 {
-                    if (Lattice.PixelOf(x, y) is var pixel && block.Contains(pixel))
+                    var pixel = Lattice.PixelOf(x, y);
+                    for (int plane = 0; plane < planes.Count; plane++)
                     {
-                        for (int plane = 0; plane < planes.Count; plane++)
-                        {
-                            thinned[plane][x, y] = planes[plane][pixel.X, pixel.Y];
-                        }
-
-                        thinned[^1][x, y] = QuestionRegion.Clarity(pixel, planes);
+                        thinned[plane][x, y] = planes[plane][pixel.X, pixel.Y];
                     }
+
+                    thinned[^1][x, y] = QuestionRegion.Clarity(pixel, planes);
                 }
             }
 
             return thinned;
         }
-
-        private Rectangle CellsIn(Rectangle window) => Rectangle.FromLTRB(
-            window.X / Lattice.Step,
-            window.Y / Lattice.Step,
-            (window.Right - 1) / Lattice.Step + 1,
-            (window.Bottom - 1) / Lattice.Step + 1);
     }
 }

@@ -54,13 +54,9 @@ internal sealed class Teacher(PairAppearance features, double trust, GroundArea 
         Lesson.ToProbability(probability.Span);
         foreach (var verdict in learned.Verdicts)
         {
-            foreach (var pixel in verdict.Within(verdict.Bounds))
+            foreach (var (x, y) in verdict.Rows.SelectMany(lattice.CellsWithPixelIn))
             {
-                (int column, int row) = (pixel.X / lattice.Step, pixel.Y / lattice.Step);
-                if (lattice.PixelOf(column, row) == pixel)
-                {
-                    verdict.Overrule(ref probability[column, row]);
-                }
+                verdict.Overrule(ref probability[x, y]);
             }
         }
 

@@ -105,8 +105,8 @@ internal sealed record ChangeTypes(RasterSource Before, RasterSource After, int 
     {
         var window = mask.Window;
         int wide = Factor * LargeBuildings.Coarser;
-        using var both = context.ReadPair(Before, After, Coarse(window, Factor));
-        using var large = Large is null ? null : context.ReadPair(Large[0], Large[1], Coarse(window, wide));
+        using var both = context.ReadPair(Before, After, Shrinking.Covering(window, Factor));
+        using var large = Large is null ? null : context.ReadPair(Large[0], Large[1], Shrinking.Covering(window, wide));
         using var roofs = Roofs?.Read(window, context);
         var types = new Plane<byte>(window, byte.MaxValue);
         for (int y = window.Top; y < window.Bottom; y++)
@@ -131,9 +131,6 @@ internal sealed record ChangeTypes(RasterSource Before, RasterSource After, int 
 
         return types;
     }
-
-    private static Rectangle Coarse(Rectangle window, int factor) => Rectangle.FromLTRB(
-        window.X / factor, window.Y / factor, (window.Right - 1) / factor + 1, (window.Bottom - 1) / factor + 1);
 
     private static float WithLarge(float primitive, float large) =>
         primitive == Primitive.Ground && large == Primitive.Building ? large : primitive;

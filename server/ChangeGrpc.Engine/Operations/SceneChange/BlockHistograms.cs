@@ -30,8 +30,7 @@ internal sealed record BlockHistograms(
 
     public MeasuredBlock? Run(Rectangle window, TileContext context)
     {
-        var coarse = Rectangle.FromLTRB(
-            window.X / Factor, window.Y / Factor, (window.Right - 1) / Factor + 1, (window.Bottom - 1) / Factor + 1);
+        var coarse = Shrinking.Covering(window, Factor);
         using var both = context.ReadPair(Before, After, coarse);
         (double[][] before, double[][] after) = (Count(both.First, window), Count(both.Second, window));
         double valid = before.Sum(cell => cell.Sum());
