@@ -48,11 +48,14 @@ class Inputs:
         return [item if isinstance(item, str) else _stored_at(item)
                 for _, items in self._chosen.values() for item in items]
 
-    def files(self) -> dict[str, str]:
-        """Those of the inputs that are files, by parameter name."""
-        stored = {name: item if isinstance(item, str) else _stored_at(item)
-                  for name, (_, [item, *_]) in self._chosen.items()}
-        return {name: path for name, path in stored.items() if os.path.exists(path)}
+    def files(self) -> dict[str, Any]:
+        """The path, or a list of them, for each parameter whose inputs are files."""
+        found = {}
+        for name, (parameter, items) in self._chosen.items():
+            paths = [item if isinstance(item, str) else _stored_at(item) for item in items]
+            if all(map(os.path.exists, paths)):
+                found[name] = paths if parameter.repeated else paths[0]
+        return found
 
     def exports(self) -> dict[str, Any]:
         """An export, or a list of them, for each file parameter that has a value."""

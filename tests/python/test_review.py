@@ -15,7 +15,7 @@ from osgeo import ogr
 
 from browser import chromium
 from changegrpc import Client, InvalidInput
-from product import LAUNCHER, Result, eventually, run, serving, workers
+from product import LAUNCHER, Result, eventually, ground, run, save, serving, workers
 from pupil import SHAPE, covered, f1, rows, sheet, verdict
 
 
@@ -167,6 +167,10 @@ def test_inputs_are_found_where_they_were_or_asked_for(tmp_path):
     refused = run("review", moved, "--no-browser")
     assert refused.returncode == 2 and f"no longer at '{pair[1]}'" in refused.stderr and "--after" in refused.stderr
     with reviewing(moved, "--after", tmp_path / "elsewhere.tif") as (_, address):
+        assert fetch(address)[0] == 200
+    bands = [save(tmp_path / f"images/{name}.tif", ground(1, seed=seed)) for seed, name in enumerate("abcd")]
+    assert run("detect", f"{bands[0]},{bands[1]}", f"{bands[2]},{bands[3]}", "--out", tmp_path / "out").returncode == 0
+    with reviewing(tmp_path / "out") as (_, address):
         assert fetch(address)[0] == 200
     assert "holds no result of detect" in run("review", tmp_path).stderr
 

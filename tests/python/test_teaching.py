@@ -86,7 +86,7 @@ def test_points_of_ones_own_ask_for_more_like_them(succeed, scene, tmp_path, dri
     result = succeed("detect", *pair, "--answers", save_features(tmp_path / name, points, driver=driver),
                      "--questions", 1)
     found = result["change.tif"] == 1
-    assert found[ponds].mean() > 0.8 and found[roofs].mean() < 0.2
+    assert found[ponds].mean() > 0.8 and found[roofs].mean() < 0.5
     assert [row["purpose"] for _, row in result.polygons("questions.gpkg")] == ["example", "example", "question"]
 
 

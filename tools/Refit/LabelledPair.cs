@@ -1,7 +1,7 @@
+using ChangeGrpc.Engine;
 using ChangeGrpc.Engine.Analysis.Decisions;
 using ChangeGrpc.Engine.Analysis.Teaching;
 using ChangeGrpc.Engine.Operations.Detect;
-using ChangeGrpc.Engine;
 using ChangeGrpc.Engine.Preparing;
 using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Reading.Labels;

@@ -22,12 +22,11 @@ class OutputFolder:
         """Refuses at once what would be refused at the end."""
         if folder.exists() and not folder.is_dir():
             raise InvalidInput(f"The results cannot go to '{folder}', which is a file.")
-        inputs = [os.fspath(source) for parameter in operation.parameters
-                  if parameter.type == "file" and values.get(parameter.name) is not None
-                  for source in parameter.items(values[parameter.name])]
+        self._sources = {parameter.name: [*map(os.fspath, parameter.items(values[parameter.name]))]
+                         for parameter in operation.parameters
+                         if parameter.type == "file" and values.get(parameter.name) is not None}
+        inputs = [source for sources in self._sources.values() for source in sources]
         self._folder, self._guard = folder, OverwriteGuard(folder, operation, inputs, overwrite)
-        self._sources = {parameter.name: os.fspath(values[parameter.name]) for parameter in operation.parameters
-                         if operation.name == "detect" and parameter.type == "file" and values.get(parameter.name)}
         recover(folder)
         self._guard.displaced(operation.file_names_for(values))
 
@@ -46,6 +45,6 @@ class OutputFolder:
                 displaced = self._guard.displaced(names, ResultInventory(staging).input_hashes)
                 list_what_stays(self._folder, displaced, staging / SUMMARY_FILE)
                 swap.replace(staging, displaced)
-        if self._sources:
+        if self._sources and job.operation.name == "detect":
             recent_inputs.note(self._sources, self._folder)
         return {name: self._folder / name for name in names}

@@ -5,7 +5,7 @@ import contextlib
 import json
 import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from .link import Observer
@@ -16,10 +16,11 @@ FORMAT = 1
 MOST_RESULTS = 1000
 
 
-def note(inputs: Mapping[str, str], result: Path) -> None:
+def note(inputs: Mapping[str, Sequence[str]], result: Path) -> None:
     """A failure is passed over: a review then asks where the inputs are."""
     # An address may hold a password or a signature.
-    paths = {name: _lasting(path) for name, path in inputs.items() if "://" not in path or not {"?", "@"} & set(path)}
+    paths = {name: [*map(_lasting, files)] for name, files in inputs.items()
+             if not any("://" in path and {"?", "@"} & set(path) for path in files)}
     with contextlib.suppress(OSError, RuntimeError):
         folder = _data_home() / "changegrpc-recent"
         folder.mkdir(parents=True, exist_ok=True)

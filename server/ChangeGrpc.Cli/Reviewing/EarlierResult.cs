@@ -18,7 +18,8 @@ internal static class EarlierResult
         foreach (var (parameter, file) in OperationDeclaration.Of(request).Inputs(request))
         {
             string field = parameter.Field.Name;
-            string? recorded = noted.GetValueOrDefault(field);
+            int place = parameter.Values(request).ToList().FindIndex(each => ReferenceEquals(each, file));
+            string? recorded = noted.GetValueOrDefault(field)?.ElementAtOrDefault(place);
             bool isLost = recorded is null || (Path.IsPathRooted(recorded) && !Path.Exists(recorded)
                 && !recorded.StartsWith("/vsi", StringComparison.Ordinal) && !recorded.AsSpan().ContainsAny("*?["));
             string name = Path.GetFileName(file.Name);

@@ -26,10 +26,10 @@ internal static class RecentInputs
     /// <summary>A failure is passed over: a review then asks where the inputs are.</summary>
     public static void Note(DetectRequest request, string result)
     {
-        // An address may hold a password or a signature.
         var paths = OperationDeclaration.Of(request).Inputs(request)
-            .Where(input => !input.File.Path.Contains("://") || !input.File.Path.AsSpan().ContainsAny('?', '@'))
-            .ToDictionary(input => input.Parameter.Field.Name, input => Lasting(input.File.Path));
+            .GroupBy(input => input.Parameter.Field.Name, input => Lasting(input.File.Path))
+            .Where(files => !files.Any(MayHoldSecret))
+            .ToDictionary(files => files.Key, files => files.ToArray());
         try
         {
             var notes = Directory.CreateDirectory(Folder).GetFiles("*.json");
@@ -42,8 +42,8 @@ internal static class RecentInputs
         }
     }
 
-    /// <summary>The path of each input by its parameter; none if the result was made elsewhere, or long ago.</summary>
-    public static Dictionary<string, string> Of(string result)
+    /// <summary>The paths for each parameter; none if the result was made elsewhere, or long ago.</summary>
+    public static Dictionary<string, string[]> Of(string result)
     {
         try
         {
@@ -55,6 +55,8 @@ internal static class RecentInputs
         }
     }
 
+    private static bool MayHoldSecret(string path) => path.Contains("://") && path.AsSpan().ContainsAny('?', '@');
+
     /// <summary>A path that holds in any working folder. What GDAL or a server reads by other rules stays.</summary>
     private static string Lasting(string path) =>
         (path.Contains(':') || path.StartsWith("/vsi", StringComparison.Ordinal)) && !Path.Exists(path)
@@ -64,5 +66,5 @@ internal static class RecentInputs
     private static string NoteOf(string result) =>
         Path.Combine(Folder, $"{FileHash.Of(Path.Combine(result, OperationDeclaration.SummaryFile), default)}.json");
 
-    private sealed record Entry(int FormatVersion, Dictionary<string, string>? Inputs);
+    private sealed record Entry(int FormatVersion, Dictionary<string, string[]>? Inputs);
 }

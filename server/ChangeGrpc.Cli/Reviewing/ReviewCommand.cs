@@ -13,14 +13,11 @@ internal static class ReviewCommand
     public static Command Create()
     {
         var result = new Argument<string>("folder") { Description = "The folder of a result of detect." };
-        static Option<string> Text(string name, string kind, string help) =>
-            new(name) { HelpName = kind, Description = help };
-        var server = Text("--server", "url", "Have this server do the work. The answers stay here.");
-        var output = Text("--out", "folder", "Write the finished result here, and leave the reviewed one as it is.");
-        var before = Text("--before", "file", "The earlier image, if it has moved.");
-        var after = Text("--after", "file", "The later image, if it has moved.");
-        var port = new Option<ushort>(
-            "--port") { HelpName = "number", Description = "The page's port, if not any free one." };
+        var server = Valued<string>("--server", "url", "Have this server do the work. The answers stay here.");
+        var output = Valued<string>("--out", "folder", "Write the finished result here, and keep the reviewed one.");
+        var before = Valued<string>("--before", "file", "The earlier image, if it has moved.");
+        var after = Valued<string>("--after", "file", "The later image, if it has moved.");
+        var port = Valued<ushort>("--port", "number", "The page's port, if not any free one.");
         var noBrowser = new Option<bool>("--no-browser") { Description = "Only print the page's address." };
         var command =
             new Command("review", "Improve and check a result of detect by answering questions in a browser.")
@@ -31,10 +28,8 @@ internal static class ReviewCommand
         {
             var presenter = new Presenter(parsed.InvocationConfiguration.Output, parsed.InvocationConfiguration.Error);
             string folder = Full(parsed.GetRequiredValue(result));
-            var request = EarlierResult.Request(
-                folder,
-                new Dictionary<string, string?> { ["before"] = parsed.GetValue(before), ["after"] =
-                    parsed.GetValue(after) });
+            var moved = new[] { before, after }.ToDictionary(option => option.Name.TrimStart('-'), parsed.GetValue);
+            var request = EarlierResult.Request(folder, moved);
             string scratch = Path.Combine(Path.GetTempPath(), $"changegrpc-{Guid.NewGuid():N}");
             IReviewer reviewer = parsed.GetValue(server) is { } url
                 ? new RemoteReviewer(Connection.ParseAddress(url), request, scratch, cancellation)
@@ -49,6 +44,9 @@ internal static class ReviewCommand
         });
         return command;
     }
+
+    private static Option<T> Valued<T>(string name, string kind, string help) =>
+        new(name) { HelpName = kind, Description = help };
 
     private static string Full(string folder) => Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder));
 

@@ -26,9 +26,10 @@ internal static class QuestionParts
         public Question At(Geometry shape) => new(question) { Wkb = ByteString.CopyFrom(shape.AsBinary()) };
 
         /// <param name="corners">Of pixels.</param>
-        public Question Outlined(IReadOnlyList<Point> corners, RasterGrid grid) =>
-            new(question) { Wkb =
-                ByteString.CopyFrom(Geometries.ToWkb(Geometries.Polygon([corners]), grid.Placement)) };
+        public Question Outlined(IReadOnlyList<Point> corners, RasterGrid grid) => new(question)
+        {
+            Wkb = ByteString.CopyFrom(Geometries.ToWkb(Geometries.Polygon([corners]), grid.Placement)),
+        };
 
         /// <summary>A pixel in it, which may lie off the grid.</summary>
         public Point Pixel(RasterGrid grid)

@@ -26,12 +26,12 @@ internal static class TeachingSections
         static string[] Share(string name, Bounded? share) =>
             share is null ? [name, "–", "–"] : [name, $"{share.Value:0.0%}", $"{share.Low:0.0%} to {share.High:0.0%}"];
         var area = verification.Area;
+        string interval = $"{ground.Format(area.Low)} to {ground.Format(area.High)}";
         var table = ReportPage.Table(
             ["", "Estimate", "95% interval"],
             [
                 ["Mapped as changed", ground.Format(mappedArea), ""],
-                ["Truly changed", ground.Format(
-                    area.Value), $"{ground.Format(area.Low)} to {ground.Format(area.High)}"],
+                ["Truly changed", ground.Format(area.Value), interval],
                 Share("Mapped change that is true (user's accuracy)", verification.Users),
                 Share("True change that is mapped (producer's accuracy)", verification.Producers),
                 Share("All ground that is mapped rightly", verification.Overall),

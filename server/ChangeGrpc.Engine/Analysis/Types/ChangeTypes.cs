@@ -106,7 +106,8 @@ internal sealed record ChangeTypes(RasterSource Before, RasterSource After, int 
         var window = mask.Window;
         int wide = Factor * LargeBuildings.Coarser;
         using var both = context.ReadPair(Before, After, Shrinking.Covering(window, Factor));
-        using var large = Large is null ? null : context.ReadPair(Large[0], Large[1], Shrinking.Covering(window, wide));
+        using var large =
+            Large is null ? null : context.ReadPair(Large[0], Large[1], Shrinking.Covering(window, wide));
         using var roofs = Roofs?.Read(window, context);
         var types = new Plane<byte>(window, byte.MaxValue);
         for (int y = window.Top; y < window.Bottom; y++)
