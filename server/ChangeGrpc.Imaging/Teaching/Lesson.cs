@@ -9,7 +9,7 @@ namespace ChangeGrpc.Imaging.Teaching;
 public sealed record Lesson(Hypothesis Hypothesis, float[][] Examples, float[] Weights)
 {
     /// <summary>The probability from which mapping a pixel is expected to raise F1.</summary>
-    public const double Threshold = 0.4;
+    public const double Threshold = 0.35;
 
     /// <summary>The mean that has that probability. Ground at the first map's threshold starts with it.</summary>
     internal const float Undecided = -0.8f;

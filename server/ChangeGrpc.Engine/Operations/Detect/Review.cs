@@ -114,8 +114,8 @@ internal sealed class Review
         {
             standing.Moved = moved;
             standing.Lines.Add(
-                $"The last {Lately} answers moved {Words.Share(moved)} of that, so "
-                + (standing.Settled ? "the map has settled." : "more answers may still improve it."));
+                $"The last {Lately} answers moved {Words.Share(moved)} of that. "
+                + (standing.Settled ? "The map has settled." : "More answers may still improve it."));
         }
 
         if (standing.Verification is { } verified)
