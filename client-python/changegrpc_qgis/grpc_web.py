@@ -9,6 +9,7 @@ from typing import Any, Callable
 from urllib.parse import unquote
 
 from qgis.core import QgsApplication, QgsNetworkAccessManager
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QEventLoop, QTimer, QUrl
 from qgis.PyQt.QtNetwork import QNetworkAccessManager, QNetworkProxy, QNetworkReply, QNetworkRequest
 
@@ -69,8 +70,7 @@ class WebTransport:
                         yield codec.decode(response_type, frame)
             self._conclude(reply, trailers)
         finally:
-            reply.abort()
-            reply.deleteLater()
+            _discard(reply)
 
     def _post(self, method: str, message: bytes) -> QNetworkReply:
         request = QNetworkRequest(QUrl(f"{self.url}/changegrpc.v1.{method}"))
@@ -146,6 +146,13 @@ def frames(pieces: Iterable[bytes]) -> Iterator[tuple[int, bytes]]:
                 break
             yield flags, bytes(pending[HEADER.size:HEADER.size + length])
             del pending[:HEADER.size + length]
+
+
+def _discard(reply: QNetworkReply) -> None:
+    """PyQt hears of a deletion on the main thread, and late: it would then give up a new reply at the same address."""
+    reply.abort()
+    reply.destroyed.disconnect()
+    sip.delete(reply)
 
 
 def _header(reply: QNetworkReply, name: str) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 import functools
 import queue
 import tempfile
+import traceback
 from pathlib import Path
 from typing import Any, Callable, Optional
 
@@ -84,6 +85,9 @@ class ReviewWork(QThread):
                 pass
             except (ChangeGrpcError, OSError) as failure:
                 self.told.emit("failed", str(failure))
+            except Exception:
+                # Anything that ended this thread would leave the answers in its queue unsaved.
+                self.told.emit("failed", f"The plugin is at fault. Please report this:\n{traceback.format_exc()}")
             self._tasks.task_done()
             if not self.is_busy:
                 self.told.emit("idle", self._review is not None)

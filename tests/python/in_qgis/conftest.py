@@ -2,6 +2,7 @@
 import os
 import sys
 import tempfile
+import traceback
 import zipfile
 
 import pytest
@@ -29,7 +30,16 @@ def application():
 
 
 @pytest.fixture(autouse=True)
-def plugin(application, server):
+def no_exception_in_a_slot(monkeypatch):
+    """Without a hook, PyQt would abort the whole run."""
+    raised = []
+    monkeypatch.setattr(sys, "excepthook", lambda *details: raised.append(traceback.format_exception(*details)))
+    yield
+    assert not raised, "".join(raised[0])
+
+
+@pytest.fixture(autouse=True)
+def plugin(application, server, no_exception_in_a_slot):
     from qgis.core import QgsProject, QgsSettings
 
     import changegrpc_qgis
