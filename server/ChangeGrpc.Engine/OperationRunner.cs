@@ -2,6 +2,7 @@ using ChangeGrpc.Engine.Operations.Align;
 using ChangeGrpc.Engine.Operations.Assess;
 using ChangeGrpc.Engine.Operations.Classify;
 using ChangeGrpc.Engine.Operations.Detect;
+using ChangeGrpc.Engine.Operations.ElevationChange;
 using ChangeGrpc.Engine.Operations.Features;
 using ChangeGrpc.Engine.Operations.Fuse;
 using ChangeGrpc.Engine.Operations.Hotspots;
@@ -64,6 +65,7 @@ public static class OperationRunner
         IndicesRequest indices => IndicesOperation.Execute(indices, run),
         SceneChangeRequest scenes => SceneChangeOperation.Execute(scenes, run),
         VegetationRequest vegetation => VegetationOperation.Execute(vegetation, run),
+        ElevationChangeRequest elevation => ElevationChangeOperation.Execute(elevation, run),
         ClassifyRequest classify => ClassifyOperation.Execute(classify, run),
         TransitionsRequest transitions => TransitionsOperation.Execute(transitions, run),
         LandcoverChangeRequest landcover => LandcoverChangeOperation.Execute(landcover, run),

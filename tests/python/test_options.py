@@ -7,6 +7,7 @@ from osgeo import gdal
 
 from changegrpc.core.schema import OPERATIONS
 from product import RELEASES, Result, box, contents, run, save, save_features
+from terrain import bowl, surveys
 from town import LAWN, POND, ROOF, paint, roofs
 
 CHANGE_NOTHING = {"threads", "tile_size"}
@@ -47,6 +48,7 @@ CASES = {
     "vegetation": ("before after", ROLES, ({**ROLES, "index": "green"}, "haze repair"),
                    ({**ROLES, "index": "green", "shadows": "false"}, "repair"),
                    ({**ROLES, "zones": "areas.gpkg"}, "zone_field")),
+    "elevation-change": ("low high", {}, ({"zones": "areas.gpkg"}, "zone_field")),
     "classify": ("after", {"training": "areas.gpkg", **FOREST},
                  ({"training": "truth", "classifier": "mlc", "samples": 200}, "classifier_settings forest"),
                  ({"model": "classify.json"}, "classifier classifier_settings forest class_field")),
@@ -69,6 +71,7 @@ MOVES = {
     "building_threshold": 200, "vegetation_threshold": 1.5, "water_threshold": 0.99, "soil_threshold": 0.99,
     "shortest": 30, "longest": 12, "building_area": 5000, "elongation": 1, "soil_area": 1e5, "water_area": 1e5,
     "questions": 2, "checks": 6,
+    "min_height": 2, "height_unit": "foot", "after_height_unit": "foot",
     "scales": 1, "find": "flood", "pixel_size": 4, "resolution": 8, "scale": 0.002, "offset": 0.2,
 }
 FILES = {"model": "detect.json", "before_model": "classify.json", "after_model": "classify.json",
@@ -93,6 +96,8 @@ def files(tmp_path_factory):
     after[:, :, -5:] = before[:, :, -5:] = 0
     for name, pixels in {"before": before, "after": after, "difference": np.abs(after - before)[3]}.items():
         save(folder / name, pixels.astype("float32"))
+    for name, heights in zip(("low", "high"), surveys((size, size), [bowl(40, 30, 14, -6)], shift=(1.3, -0.6))):
+        save(folder / name, heights)
     save(folder / "truth", (rows < 64).astype("uint8"))
     save(folder / "left", (columns < 48).astype("uint8"))
     quarters = [(box(slice(y, y + 64), slice(x, x + 64)), {"class": int(y == 0), "other": int(x == 0)})

@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.Net;
 using ChangeGrpc.Cli.Demo;
 using ChangeGrpc.Cli.Remote;
+using ChangeGrpc.Cli.Terminal;
 using ChangeGrpc.Engine.Running.Files;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.Server.Hosting;
@@ -13,59 +14,88 @@ namespace ChangeGrpc.Cli.Commands;
 
 internal static class DemoCommand
 {
+    private const string DefaultSubject = "town";
+    private const string DefaultFolder = "changegrpc-demo";
+
+    private static readonly Dictionary<string, IDemoSubject> Subjects = new()
+    {
+        [DefaultSubject] = new TownDemo(),
+        ["elevation"] = new ElevationDemo(),
+    };
+
     public static Command Create()
     {
         var command = new Command(
-            "demo", "Invent a town at two dates, detect its change through a server, and score the result.");
-        var output = new OutputOptions(command, defaultFolder: "changegrpc-demo");
-        command.SetAction(async (parsed, cancellation) =>
+            "demo", "Invent a place with known changes, find them through a server, and score the result.");
+        var subject = new Argument<string>("subject")
         {
-            var presenter = output.Presenter(parsed);
-            var scene = new DemoScene(Path.GetFullPath(output.Folder(parsed)));
-            var request = new DetectRequest
-            {
-                Before = new InputFile { Path = scene.Before },
-                After = new InputFile { Path = scene.After },
-                Reference = new InputFile { Path = scene.Reference },
-            };
-
-            // Running the demo twice is to work, so its own results are replaced unasked.
-            using var folder = new OutputFolder(scene.Folder, request, output.Overwrites(parsed) || scene.HasResults);
-            if (scene.Stranger is { } taken)
-            {
-                throw new InvalidInputException(
-                    Reasons.OutputRefused,
-                    $"'{taken}' exists, and is no part of an earlier demo. Choose another output folder.");
-            }
-
-            presenter.Say("This town is synthetic: it is drawn here, with known changes. Real imagery is harder.");
-            var drawn = new DemoScene(Directory.CreateDirectory(folder.ScratchPath("")).FullName);
-            drawn.Write();
-            (request.Before.Path, request.After.Path, request.Reference.Path) =
-                (drawn.Before, drawn.After, drawn.Reference);
-
-            var summary = (DetectSummary)await presenter.ShowAsync(
-                observer => DetectOnOwnServerAsync(request, folder, observer, cancellation));
-            foreach (var (from, to) in drawn.Files.Zip(scene.Files))
-            {
-                File.Move(from, to, overwrite: true);
-            }
-
-            var (accuracy, change) = (summary.Accuracy, summary.Accuracy.Change);
-            presenter.Say(
-                $"Against the known changes: F1 {change.F1:0.00}, kappa {accuracy.Kappa:0.00}, "
-                + $"AUC {change.Auc:0.000}.");
-            presenter.Conclude(summary, folder.Location);
-            presenter.Say(
-                $"Improve this map by answering a few questions: changegrpc review {Quoted(output.Folder(parsed))}");
+            HelpName = "subject",
+            Description = $"What to invent: {string.Join(", ", Subjects.Keys)}. "
+                + $"Any but the town goes to {DefaultFolder}-SUBJECT by default.",
+            DefaultValueFactory = _ => DefaultSubject,
+        };
+        subject.AcceptOnlyFromAmong([.. Subjects.Keys]);
+        command.Add(subject);
+        var output = new OutputOptions(command, DefaultFolder);
+        command.SetAction((parsed, cancellation) =>
+        {
+            string name = parsed.GetRequiredValue(subject);
+            string folder =
+                output.NamedFolder(parsed) ?? (name == DefaultSubject ? DefaultFolder : $"{DefaultFolder}-{name}");
+            return ShowAsync(Subjects[name], folder, output.Overwrites(parsed), output.Presenter(parsed), cancellation);
         });
         return command;
     }
 
+    private static async Task ShowAsync(
+        IDemoSubject subject, string path, bool overwrite, Presenter presenter, CancellationToken cancellation)
+    {
+        var request = subject.NewRequest();
+        InputFile[] inputs = [.. OperationDeclaration.Of(request).Inputs(request).Select(input => input.File)];
+        var kept = new DemoFiles(Path.GetFullPath(path), [.. inputs.Select(input => input.Path)]);
+        PointAt(kept, inputs);
+
+        // Running the demo twice is to work, so its own results are replaced unasked.
+        using var folder = new OutputFolder(kept.Folder, request, overwrite || kept.HasResults);
+        if (kept.Stranger is { } taken)
+        {
+            throw new InvalidInputException(
+                Reasons.OutputRefused,
+                $"'{taken}' exists, and is no part of an earlier demo. Choose another output folder.");
+        }
+
+        presenter.Say(subject.Introduction);
+        var drawn = kept with { Folder = Directory.CreateDirectory(folder.ScratchPath("")).FullName };
+        subject.Draw(drawn.Folder);
+        PointAt(drawn, inputs);
+
+        var summary = await presenter.ShowAsync(
+            observer => RunOnOwnServerAsync(request, folder, observer, cancellation));
+        foreach (var (from, to) in drawn.Paths.Zip(kept.Paths))
+        {
+            File.Move(from, to, overwrite: true);
+        }
+
+        presenter.Say(subject.Score(summary));
+        presenter.Conclude(summary, folder.Location);
+        if (subject.Suggestion(Quoted(path)) is { } next)
+        {
+            presenter.Say(next);
+        }
+    }
+
+    private static void PointAt(DemoFiles files, InputFile[] inputs)
+    {
+        foreach (var (input, path) in inputs.Zip(files.Paths))
+        {
+            input.Path = path;
+        }
+    }
+
     private static string Quoted(string path) => path.Any(char.IsWhiteSpace) ? $"\"{path}\"" : path;
 
-    private static async Task<IMessage> DetectOnOwnServerAsync(
-        DetectRequest request, OutputFolder folder, Action<IMessage> observer, CancellationToken cancellation)
+    private static async Task<IMessage> RunOnOwnServerAsync(
+        IMessage request, OutputFolder folder, Action<IMessage> observer, CancellationToken cancellation)
     {
         var settings = new ServerSettings(new IPEndPoint(IPAddress.Loopback, 0), folder.ScratchPath(""));
         await using var server = await ChangeServer.StartAsync(settings, cancellation);

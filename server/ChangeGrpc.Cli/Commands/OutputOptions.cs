@@ -58,6 +58,10 @@ internal sealed class OutputOptions
 
     public string Folder(ParseResult parsed) => parsed.GetRequiredValue(folder);
 
+    /// <summary>The folder that the user named; null if they left it at its default.</summary>
+    public string? NamedFolder(ParseResult parsed) =>
+        parsed.GetResult(folder) is { Implicit: false } ? Folder(parsed) : null;
+
     public bool Overwrites(ParseResult parsed) => parsed.GetValue(overwrite);
 
     public Presenter Presenter(ParseResult parsed) =>

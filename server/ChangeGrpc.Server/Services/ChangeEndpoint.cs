@@ -46,6 +46,12 @@ internal sealed class ChangeEndpoint(
         ServerCallContext context) =>
         RunAsync(request, responseStream, context);
 
+    public override Task ElevationChange(
+        ElevationChangeRequest request,
+        IServerStreamWriter<ElevationChangeResponse> responseStream,
+        ServerCallContext context) =>
+        RunAsync(request, responseStream, context);
+
     public override Task Classify(
         ClassifyRequest request, IServerStreamWriter<ClassifyResponse> responseStream, ServerCallContext context) =>
         RunAsync(request, responseStream, context);

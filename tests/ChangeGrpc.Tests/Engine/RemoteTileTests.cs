@@ -35,6 +35,7 @@ public sealed class RemoteTileTests : IRemoteTiles, IDisposable
     [InlineData("indices a" + Roles)]
     [InlineData("scene-change a b --block 48" + Roles)]
     [InlineData("vegetation a b --haze --repair --index green" + Roles)]
+    [InlineData("elevation-change a shifted --band 1")]
     [InlineData("classify a --training labels --classifier mlc")]
     [InlineData("landcover-change a b --before-training labels --after-training labels --trees 4 --samples 200")]
     [InlineData("align a b")]
