@@ -19,6 +19,7 @@ from .core.link import DEFAULT_URL, Observer, environment_token, normalize_url
 from .core.output_folder import OutputFolder
 from .core.request import Prepare
 from .core.schema import OPERATIONS, Operation
+from .core.series_files import dated_name
 from .v1.job_service_pb2 import JobInfo
 from .v1.server_service_pb2 import GetCapabilitiesResponse
 
@@ -146,15 +147,16 @@ class BaseClient:
 
 def _preparer(values: Mapping[str, Any], observer: Observer, scratch: Path) -> Prepare:
     @functools.cache
-    def portable(source: str, kinds: tuple[str, ...]) -> Path:
+    def portable(source: str, kinds: tuple[str, ...], is_series: bool = False) -> Path:
         copy = scratch / uuid.uuid4().hex
         if kinds != ("raster",):
             return prepare_input(source, kinds, copy, observer)
         area = os.fspath(values.get("area") or "")
         sent = portable(area, ("raster", "vector")) if os.path.exists(area) else None
-        return prepare_image(source, sent, copy, observer)
+        return prepare_image(source, sent, copy, observer, is_series)
 
-    return lambda parameter, source: (portable(os.fspath(source), tuple(parameter.accepts)), Path(source).name)
+    return lambda parameter, source: (portable(os.fspath(source), tuple(parameter.accepts), parameter.dated),
+                                      dated_name(os.fspath(source)) if parameter.dated else Path(source).name)
 
 
 def _declared(operation: str, values: Mapping[str, Any]) -> Operation:

@@ -16,12 +16,12 @@ from .core.stac import is_address
 WHOLE_FORMATS = b"II", b"MM", b"\x89PNG", b"\xff\xd8", b"\0\0\0\x0cjP", b"\xffO", b"SQLite", b"fgb", b"{"
 
 
-def prepare_image(source: str, area: Optional[Path], scratch: Path, observer: Observer) -> Path:
+def prepare_image(source: str, area: Optional[Path], scratch: Path, observer: Observer, is_series: bool) -> Path:
     """A raster or a delivery as one file. Of a delivery, only what an area of interest needs is in it."""
     if importlib.util.find_spec("osgeo"):
         from .core.areas import Area
         from .core.packing import packed
-        if archive := packed(source, Area.of(area) if area else None, scratch, observer):
+        if archive := packed(source, Area.of(area) if area else None, scratch, observer, is_series):
             return archive
     elif deliveries.ARCHIVE.search(source) and os.path.isfile(source):
         return Path(source)
@@ -39,7 +39,7 @@ def _at_hand(place: str) -> Path:
 
 def prepare_input(source: str, kinds: Sequence[str], scratch: Path, observer: Observer) -> Path:
     is_table = "vector" in kinds and Path(source).suffix.lower() in (".csv", ".tsv", ".txt")
-    if "model" not in kinds and not is_table and importlib.util.find_spec("osgeo"):
+    if {"raster", "vector"} & set(kinds) and not is_table and importlib.util.find_spec("osgeo"):
         from .core.portable import portable
         return portable(source, kinds, scratch, observer)
 

@@ -16,7 +16,9 @@ from .core.stac import is_address
 
 def names_a_delivery(parameter: Parameter, value: Any) -> bool:
     """Whether a value is one that QGIS would fail to open as a layer."""
-    if list(parameter.accepts) != ["raster"] or parameter.repeated or not isinstance(value, str):
+    if parameter.dated and isinstance(value, (list, tuple)):
+        return any(names_a_delivery(parameter, item) for item in value)
+    if list(parameter.accepts) != ["raster"] or parameter.repeated != parameter.dated or not isinstance(value, str):
         return False
 
     # Anything but a full path or an address may be the name of a layer.
@@ -24,10 +26,11 @@ def names_a_delivery(parameter: Parameter, value: Any) -> bool:
 
 
 class DeliveryExport:
-    def __init__(self, source: str, area: Callable[[Path, Observer], Optional[Area]]) -> None:
+    def __init__(self, source: str, area: Callable[[Path, Observer], Optional[Area]], is_series: bool) -> None:
         """area: Gives the part that is needed, when the delivery is written."""
-        self.name, self._source, self._area = Path(source).name, source, area
+        self.name, self._source, self._area, self._is_series = Path(source).name, source, area, is_series
 
     def write(self, scratch: Path, observer: Observer) -> Path:
         area = self._area(scratch.with_name(f"{scratch.name}-area"), observer)
-        return packed(self._source, area, scratch, observer) or portable(self._source, ["raster"], scratch, observer)
+        return (packed(self._source, area, scratch, observer, self._is_series)
+                or portable(self._source, ["raster"], scratch, observer))

@@ -17,6 +17,7 @@ from .core.errors import InvalidInput
 from .core.link import Observer
 from .core.request import Prepare
 from .core.schema import Operation, Parameter
+from .core.series_files import dated_layer_name, masks_beside
 from .deliveries import DeliveryExport, names_a_delivery
 from .exports import FileExport, GdalExport, ProviderExport, VectorExport
 from .forms import EXTENT, SELECTED_ONLY, is_unset
@@ -44,9 +45,9 @@ class Inputs:
                         if parameter.type == "file" and not is_unset(given.get(parameter.name.upper()))}
 
     def sources(self) -> list[str]:
-        """Where the inputs are stored."""
+        """Where the inputs are stored that no result may replace. A new history holds all of the old."""
         return [item if isinstance(item, str) else _stored_at(item)
-                for _, items in self._chosen.values() for item in items]
+                for parameter, items in self._chosen.values() if "history" not in parameter.accepts for item in items]
 
     def files(self) -> dict[str, Any]:
         """The path, or a list of them, for each parameter whose inputs are files."""
@@ -68,6 +69,8 @@ class Inputs:
     def _find(self, parameter: Parameter) -> list[Any]:
         name, algorithm = parameter.name.upper(), self._algorithm
         arguments = without_selections(self._given), name, self._context
+        if parameter.dated:
+            return self._dates(parameter, parameter.items(self._given[name]))
         if names_a_delivery(parameter, self._given[name]) or (
                 "vector" in parameter.accepts and VectorFileExport.takes(self._given[name])):
             return [self._given[name]]
@@ -80,10 +83,24 @@ class Inputs:
             raise InvalidInput(f"{parameter.label}: QGIS cannot open '{self._given[name]}'.")
         return list(layers)
 
+    def _dates(self, parameter: Parameter, values: list[Any]) -> list[Any]:
+        """The layers and deliveries of a series, and then the masks that lie beside the layers' files."""
+        def opened(value: Any) -> list[Any]:
+            name = parameter.name.upper()
+            layers = self._algorithm.parameterAsLayerList({name: [value]}, name, self._context)
+            if not layers or not all(isinstance(layer, QgsRasterLayer) for layer in layers):
+                raise InvalidInput(f"{parameter.label}: QGIS cannot open '{value}'.")
+            return list(layers)
+
+        items = [item for value in values
+                 for item in ([value] if names_a_delivery(parameter, value) else opened(value))]
+        masks = masks_beside([_stored_at(item) for item in items if not isinstance(item, str)])
+        return items + [layer for mask in masks for layer in opened(mask)]
+
     def _export(self, parameter: Parameter, item: Any) -> Export:
         transforms = self._context.transformContext()
         if isinstance(item, str):
-            return (DeliveryExport(item, self._needed()) if names_a_delivery(parameter, item)
+            return (DeliveryExport(item, self._needed(), parameter.dated) if names_a_delivery(parameter, item)
                     else VectorFileExport(item) if "vector" in parameter.accepts else FileExport(item))
         if isinstance(item, QgsVectorLayer):
             asked = getattr(self._given[parameter.name.upper()], "selectedFeaturesOnly", False)
@@ -91,7 +108,10 @@ class Inputs:
                 self._algorithm.parameterAsBoolean(self._given, SELECTED_ONLY, self._context))
             return VectorExport(item, asked or ticked, transforms)
         if item.providerType() == "gdal":
-            return GdalExport(item, self._within(self._extent(), item))
+            export = GdalExport(item, self._within(self._extent(), item))
+            if parameter.dated:
+                export.name = dated_layer_name(export.name, _stored_at(item))
+            return export
         limit = self._extent() or (None if _has_size(item) else self._footprint(item))
         return ProviderExport(item, self._within(limit, item), transforms)
 

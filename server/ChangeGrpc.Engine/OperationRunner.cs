@@ -10,6 +10,7 @@ using ChangeGrpc.Engine.Operations.Indices;
 using ChangeGrpc.Engine.Operations.Info;
 using ChangeGrpc.Engine.Operations.LandcoverChange;
 using ChangeGrpc.Engine.Operations.SceneChange;
+using ChangeGrpc.Engine.Operations.Series;
 using ChangeGrpc.Engine.Operations.Transitions;
 using ChangeGrpc.Engine.Operations.Vegetation;
 using ChangeGrpc.Engine.Running;
@@ -70,6 +71,7 @@ public static class OperationRunner
         TransitionsRequest transitions => TransitionsOperation.Execute(transitions, run),
         LandcoverChangeRequest landcover => LandcoverChangeOperation.Execute(landcover, run),
         AlignRequest align => AlignOperation.Execute(align, run),
+        SeriesRequest series => SeriesOperation.Execute(series, run),
         InfoRequest info => InfoOperation.Execute(info, run),
         _ => throw new ArgumentException($"{request.Descriptor.Name} has no operation.", nameof(request)),
     };

@@ -6,5 +6,6 @@ public enum FieldKind
     Whole32 = 0,
     Real = 2,
     Text = 4,
+    Date = 9,
     Whole64 = 12,
 }

@@ -36,7 +36,7 @@ public sealed class GeoPackage : IDisposable
         GdalException.Check(GDALDatasetStartTransaction(handle, 0));
     }
 
-    /// <summary>Adds a feature with a long, double, string or null for each field.</summary>
+    /// <summary>Adds a feature with a long, double, day, string or null for each field.</summary>
     public void Add(ReadOnlySpan<byte> wkb, params ReadOnlySpan<object?> values) => AddRow(layer, wkb, values);
 
     /// <summary>
@@ -110,6 +110,9 @@ public sealed class GeoPackage : IDisposable
                 break;
             case double real:
                 OGR_F_SetFieldDouble(feature, index, real);
+                break;
+            case DateOnly day:
+                OGR_F_SetFieldString(feature, index, $"{day:O}");
                 break;
             case string text:
                 OGR_F_SetFieldString(feature, index, text);

@@ -53,6 +53,10 @@ public sealed unsafe class GeoTiff : IDisposable
         GC.KeepAlive(this);
     }
 
+    /// <summary>Sets an item of the file's metadata.</summary>
+    public void SetItem(string name, string value) =>
+        GdalException.Check(GDALSetMetadataItem(Handle, name, value, ""));
+
     /// <summary>Closes the file, and throws if it is not whole.</summary>
     public void Finish() => Handle.Finish();
 

@@ -20,6 +20,9 @@ public sealed unsafe class RasterDataset : IDisposable
 
     public string Driver => Marshal.PtrToStringUTF8(GDALGetDescription(GDALGetDatasetDriver(Handle)))!;
 
+    /// <summary>Whether a block holds all the bands, so that reading one decodes every one.</summary>
+    public bool IsInterleaved => Item("INTERLEAVE", "IMAGE_STRUCTURE") == "PIXEL";
+
     /// <summary>For a container of several rasters, the names that open them.</summary>
     public IEnumerable<string> Subdatasets => Enumerable.Range(1, int.MaxValue - 1)
         .Select(number => Item($"SUBDATASET_{number}_NAME", "SUBDATASETS"))
@@ -58,23 +61,34 @@ public sealed unsafe class RasterDataset : IDisposable
     public string Item(string name, string domain = "") =>
         Marshal.PtrToStringUTF8(CSLFetchNameValue(GDALGetMetadata(Handle, domain), name)) ?? "";
 
+    /// <summary>An item of a band's metadata; empty if there is none.</summary>
+    public string BandItem(int band, string name) =>
+        Marshal.PtrToStringUTF8(GDALGetMetadataItem(Band(band), name, "")) ?? "";
+
+    public string BandName(int band) => Marshal.PtrToStringUTF8(GDALGetDescription(Band(band))) ?? "";
+
     /// <summary>Reads a window of a band into rows that start <paramref name="stride"/> values apart.</summary>
     public void Read(int band, Rectangle window, Span<float> target, int stride) =>
-        Read(Band(band), window, target, stride);
+        Read(Band(band), window, target, stride, PixelType.Real32);
+
+    /// <summary>The same as bytes.</summary>
+    public void Read(int band, Rectangle window, Span<byte> target, int stride) =>
+        Read(Band(band), window, target, stride, PixelType.Unsigned8);
 
     /// <summary>Reads the mask band likewise: zero is nodata.</summary>
     public void ReadMask(Rectangle window, Span<float> target, int stride) =>
-        Read(GDALGetMaskBand(Band(1)), window, target, stride);
+        Read(GDALGetMaskBand(Band(1)), window, target, stride, PixelType.Real32);
 
     public void Dispose() => Handle.Dispose();
 
-    private void Read(nint band, Rectangle window, Span<float> target, int stride)
+    private void Read<T>(nint band, Rectangle window, Span<T> target, int stride, PixelType type)
+        where T : unmanaged
     {
-        fixed (float* first = target[..((window.Height - 1) * stride + window.Width)])
+        fixed (T* first = target[..((window.Height - 1) * stride + window.Width)])
         {
             GdalException.Check(GDALRasterIOEx(
                 band, 0, window.X, window.Y, window.Width, window.Height, first, window.Width, window.Height,
-                PixelType.Real32, sizeof(float), (long)stride * sizeof(float), 0));
+                type, sizeof(T), (long)stride * sizeof(T), 0));
         }
 
         GC.KeepAlive(this);
@@ -88,7 +102,7 @@ public sealed unsafe class RasterDataset : IDisposable
         double nodata = GDALGetRasterNoDataValue(band, out int isSet);
         return new BandInfo(
             number,
-            Marshal.PtrToStringUTF8(GDALGetDescription(band)) ?? "",
+            BandName(number),
             GDALGetRasterDataType(band),
             GDALGetRasterColorInterpretation(band),
             isSet != 0 ? nodata : null)
@@ -98,7 +112,7 @@ public sealed unsafe class RasterDataset : IDisposable
             HidesSign = GDALGetRasterDataType(band) == PixelType.Unsigned8
                 && Marshal.PtrToStringUTF8(GDALGetMetadataItem(band, "PIXELTYPE", "IMAGE_STRUCTURE")) == "SIGNEDBYTE",
             Nanometres = Wavelength(band),
-            ClassNames = Marshal.PtrToStringUTF8(GDALGetMetadataItem(band, BandInfo.ClassNamesItem, "")) ?? "",
+            ClassNames = BandItem(number, BandInfo.ClassNamesItem),
         };
     }
 

@@ -12,6 +12,7 @@ GRID = (500_000, 10, 0, 5_000_000, 0, -10)
 ROLES = ["blue", "green", "red", "nir", "swir1", "swir2"]
 REFLECTANCE = ground(6, (SIDE, SIDE)) / 500
 CLOUD, SHADOW = np.s_[12:30, 12:36], np.s_[48:60, 60:84]
+CLEARING = np.s_[66:84, 12:36]
 DAY = date(2023, 8, 29)
 
 
@@ -149,7 +150,8 @@ def stac(folder, version="1.0.0"):
     return folder / "item/scene.json"
 
 
-def netcdf(folder, times=1):
+def netcdf(folder, times=1, cleared=None):
+    """cleared: The time from which a square is bare."""
     path = folder / "cube.nc"
     dataset = gdal.GetDriverByName("netCDF").CreateMultiDimensional(str(path))
     top, real = dataset.GetRootGroup(), gdal.ExtendedDataType.Create(gdal.GDT_Float64)
@@ -167,5 +169,8 @@ def netcdf(folder, times=1):
         variable.SetSpatialRef(system)
         if name != "SCL":
             variable.SetScale(1e-4)
-        variable.Write(np.stack([plane] * times))
+        planes = np.stack([plane] * times)
+        if cleared and name != "SCL":
+            planes[(slice(cleared, None), *CLEARING)] = 6000
+        variable.Write(planes)
     return path

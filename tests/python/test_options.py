@@ -11,7 +11,7 @@ from terrain import bowl, surveys
 from town import LAWN, POND, ROOF, paint, roofs
 
 CHANGE_NOTHING = {"threads", "tile_size"}
-ALWAYS_REFUSED = {"model", "before_model", "after_model", "before_file", "after_file", "image_file"}
+ALWAYS_REFUSED = {"model", "before_model", "after_model", "before_file", "after_file", "image_file", "history"}
 """These need a change to other options with them, and a refusal says so. Their own tests show that they work."""
 NEED_CLOUDS = {"keep_clouds"}
 """Telling that this had no effect would take the search that it spares. test_clouds.py shows that it works."""
@@ -21,6 +21,7 @@ FOREST = {"trees": 4, "leaves": 8, "samples": 200}
 TEXTURES = {"attributes": "deviation,area,diagonal,inertia", "windows": 5, "lines": 4, "line_length": 20,
             "wavelengths": 4, "orientations": 2, "wedges": 2, "radii": 2, "areas": 100, "diagonals": 20}
 EVERY_TEXTURE = "ap,wt2d,glcm,psi,mp,fractal,gabor,contourlet"
+YEARS = {"dates": "2020,2021,2022,2023"}
 AREAS = {"reference": "areas.gpkg", "reference_field": "class"}
 
 # Each operation's inputs, a way of running it in which every option is tried, and other ways, each with the options
@@ -56,6 +57,7 @@ CASES = {
     "landcover-change": ("before after", {"before_training": "areas.gpkg", "after_training": "areas.gpkg", **FOREST},
                          ({"before_model": "classify.json", "after_model": "classify.json"}, "classifier forest")),
     "align": ("before after", {}),
+    "series": ("before before faded faded", YEARS, ({**YEARS, "zones": "areas.gpkg"}, "zone_field")),
     "info": ("before after", {}),
 }
 
@@ -70,7 +72,7 @@ MOVES = {
     "comparator": "spectral", "index": "exg", "index_threshold": 5, "pairing": "scm", "sample": 7,
     "building_threshold": 200, "vegetation_threshold": 1.5, "water_threshold": 0.99, "soil_threshold": 0.99,
     "shortest": 30, "longest": 12, "building_area": 5000, "elongation": 1, "soil_area": 1e5, "water_area": 1e5,
-    "questions": 2, "checks": 6,
+    "questions": 2, "checks": 6, "dates": "2010,2011,2012,2013", "looks": 3,
     "min_height": 2, "height_unit": "foot", "after_height_unit": "foot",
     "scales": 1, "find": "flood", "pixel_size": 4, "resolution": 8, "scale": 0.002, "offset": 0.2,
 }
@@ -94,7 +96,9 @@ def files(tmp_path_factory):
     before, after = (date * (0.7 + relief / 40) for date in (before, after))
     after = np.roll(after * 0.9, 2, axis=2)
     after[:, :, -5:] = before[:, :, -5:] = 0
-    for name, pixels in {"before": before, "after": after, "difference": np.abs(after - before)[3]}.items():
+    faded = np.roll(before * (1 + 0.5 * np.exp(-np.hypot(rows - 64, columns - 64) ** 2 / 300)), -2, axis=2)
+    difference = np.abs(after - before)[3]
+    for name, pixels in {"before": before, "after": after, "faded": faded, "difference": difference}.items():
         save(folder / name, pixels.astype("float32"))
     for name, heights in zip(("low", "high"), surveys((size, size), [bowl(40, 30, 14, -6)], shift=(1.3, -0.6))):
         save(folder / name, heights)

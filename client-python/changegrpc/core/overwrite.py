@@ -49,8 +49,12 @@ class OverwriteGuard:
         hashes = set() if datasets and all(Path(dataset).exists() for dataset in datasets) else set(input_hashes)
         present = {name: with_side_cars(self._folder / name) for name in self._operation.file_names}
 
+        # A history may replace the one that it was made from, since it holds all of that.
+        growing = tuple(output.file for output in self._operation.outputs if output.kind == "history")
+
         def is_input(path: Path) -> bool:
-            return path in self._inputs or bool(hashes and path.is_file() and sha256_of(path, Observer()) in hashes)
+            return not path.name.startswith(growing) and (
+                path in self._inputs or bool(hashes and path.is_file() and sha256_of(path, Observer()) in hashes))
 
         for path in filter(is_input, (path for name in written for path in present[name])):
             raise InvalidInput(f"'{path}' is an input, and the results would replace it. Choose another folder.")

@@ -20,15 +20,16 @@ CONTAINERS = "netCDF", "HDF5", "Zarr"
 COORDINATE = re.compile(r"lat|lon|latitude|longitude|.*_(bnds|bounds)", re.IGNORECASE)
 
 
-def packed(source: str, area: Optional[Area], scratch: Path, observer: Observer) -> Optional[Path]:
-    """An archive that a server reads as the date; None if the source is a plain raster."""
+def packed(source: str, area: Optional[Area], scratch: Path, observer: Observer,
+           is_series: bool = False) -> Optional[Path]:
+    """An archive that a server reads as the date, or as those of a series; None if the source is a plain raster."""
     with quietly():
         is_metadata = source.endswith("json") or stac.is_address(source)
         dataset = None if is_metadata else attempt(gdal.OpenEx, source, gdal.OF_RASTER)
         if dataset and dataset.RasterCount:
             return None
         if dataset and dataset.GetDriver().ShortName in CONTAINERS:
-            members = _variables(source, dataset)
+            members = _variables(source, dataset, is_series)
         elif not deliveries.is_delivery(source):
             return None
         elif not deliveries.ARCHIVE.search(source) or not os.path.isfile(source):
@@ -81,7 +82,7 @@ def _with_archives_opened(members: dict[str, str]) -> dict[str, str]:
             if deliveries.ARCHIVE.search(member) for name, inner in _inside(place).items()}
 
 
-def _variables(source: str, container: Any) -> dict[str, str]:
+def _variables(source: str, container: Any, is_series: bool) -> dict[str, str]:
     """Each band of a netCDF file as DATE/PLACE/VARIABLE.tif, as the engine itself names them."""
     names = {place: re.split("[:/]", place)[-1].strip('"') for place, _ in container.GetSubDatasets()}
     opened = {place: open_raster(place) for place, name in names.items() if not COORDINATE.fullmatch(name)}
@@ -89,7 +90,7 @@ def _variables(source: str, container: Any) -> dict[str, str]:
     bands = [(place, raster) for place, raster in opened.items()
              if raster.RasterXSize * raster.RasterYSize * 40 > most]
     for place, raster in bands:
-        if raster.RasterCount > 1:
+        if raster.RasterCount > 1 and not is_series:
             raise InvalidInput(
                 f"The variable '{names[place]}' of '{source}' has {raster.RasterCount} times or levels, "
                 f"and a date has one. Save each date as a file, or name one raster, such as {place}.")

@@ -8,6 +8,7 @@ from typing import Any, Callable
 
 from .link import Observer, Transport
 from .schema import Fields, Operation, Parameter
+from .series_files import masks_beside
 from .transfers import upload
 
 ON_SERVER = "server:"
@@ -26,6 +27,8 @@ class Request:
         self.fields: Fields = {}
         given = [(parameter, parameter.items(values[parameter.name]))
                  for parameter in operation.parameters if values.get(parameter.name) is not None]
+        for items in (items for parameter, items in given if parameter.dated):
+            items += masks_beside([os.fspath(item) for item in items if isinstance(item, (str, os.PathLike))])
         self.sources = [os.fspath(item) for parameter, items in given if parameter.type == "file"
                         for item in items if isinstance(item, (str, os.PathLike))]
 

@@ -48,6 +48,7 @@ class Parameter:
     band_of: str = ""
     field_of: str = ""
     unused: bool = False
+    dated: bool = False
     section: str = "essential"
 
     @property

@@ -20,6 +20,7 @@ internal static class DemoCommand
     private static readonly Dictionary<string, IDemoSubject> Subjects = new()
     {
         [DefaultSubject] = new TownDemo(),
+        ["series"] = new SeriesDemo(),
         ["elevation"] = new ElevationDemo(),
     };
 

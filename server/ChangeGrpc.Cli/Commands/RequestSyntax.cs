@@ -1,6 +1,8 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
+using ChangeGrpc.Engine.Reading.Dated;
 using ChangeGrpc.Protocol;
+using ChangeGrpc.V1;
 using Google.Protobuf;
 using Google.Protobuf.Reflection;
 
@@ -39,6 +41,11 @@ internal sealed class RequestSyntax
                     : [text];
                 parameter.Assign(request, parts[0]);
                 Array.ForEach(parts[1..], part => rest!.Assign(request, part));
+            }
+
+            if (parameter.Declared.Dated)
+            {
+                SeriesFiles.Complete((IList<InputFile>)parameter.Field.Accessor.GetValue(request));
             }
         }
 

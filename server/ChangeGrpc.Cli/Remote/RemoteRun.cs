@@ -82,7 +82,7 @@ internal sealed class RemoteRun(ChannelBase channel, Action<IMessage> observer, 
             }
 
             var local = InputFiles.Local(file);
-            string portable = PortableFile.Of(local, parameter.Declared.Accepts, area, scratch, cancellation);
+            string portable = PortableFile.Of(local, parameter.Declared, area, scratch, cancellation);
             (file.Name, file.Path) = (local.Name, "");
             uploads.Add((file, portable, Task.Run(() => FileHash.Of(portable, cancellation))));
         }

@@ -93,7 +93,7 @@ internal static class BandMatching
         return after with { Bands = [.. wanted.Select(name => after.Bands[Array.IndexOf(given, name)])] };
     }
 
-    private static RasterSource Brightness(RasterSource source)
+    public static RasterSource Brightness(RasterSource source)
     {
         SourceBand[] visible = [.. source.Bands.Where(band => BandRoles.Colors.Contains(band.Role))];
         var bands = visible.Length == BandRoles.Colors.Count ? visible : source.Bands;

@@ -8,6 +8,9 @@ namespace ChangeGrpc.Engine.Preparing;
 /// <summary>Leaves out the clouds and shadows of each date of a pair that came with no mask.</summary>
 internal static class CloudScreening
 {
+    /// <summary>The code of the warning that a date is all cloud.</summary>
+    public const string Overcast = "OVERCAST";
+
     /// <summary>A smaller image has too little ground to say what is usual.</summary>
     private const int LeastSide = 64;
 
@@ -25,6 +28,18 @@ internal static class CloudScreening
 
         return pair;
     }
+
+    /// <summary>
+    /// One date without its clouds, found against another on its grid. It stays as it is if it has a mask.
+    /// </summary>
+    public static RasterSource Apply(RasterSource date, RasterSource other, Run run)
+    {
+        // The other counts as masked, so that it is not searched.
+        var pair = new ImagePair(other, date) { Masks = [new DateMask(new(other, MaskReason.Given), IsLater: false)] };
+        return date.Masks.Any(IsOfClouds) ? date : Apply(pair, run).After;
+    }
+
+    private static bool IsOfClouds(SourceMask mask) => mask.Reason is MaskReason.Given or MaskReason.ProviderMask;
 
     private static ImagePair Screen(ImagePair pair, Run run)
     {
@@ -59,7 +74,7 @@ internal static class CloudScreening
             if (isLater ? search.IsOvercast.After : search.IsOvercast.Before)
             {
                 run.Doubt(
-                    "OVERCAST",
+                    Overcast,
                     $"{date} seems to be all cloud, so this result should not be trusted.",
                     "It is bright and smooth, and shows none of the other image's ground. Choose another date.");
             }
@@ -74,8 +89,8 @@ internal static class CloudScreening
         return pair;
     }
 
-    private static bool HasMask(ImagePair pair, bool isLater) => pair.Masks.Any(
-        each => each.IsLater == isLater && each.Mask.Reason is MaskReason.Given or MaskReason.ProviderMask);
+    private static bool HasMask(ImagePair pair, bool isLater) =>
+        pair.Masks.Any(each => each.IsLater == isLater && IsOfClouds(each.Mask));
 
     private static BandStack Read(RasterSource date, Run run)
     {

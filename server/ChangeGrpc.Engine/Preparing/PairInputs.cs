@@ -67,32 +67,14 @@ internal static class PairInputs
             return source;
         }
 
-        return Marked(source, LabelSource.Open(run.Locate(file), "", UnnamedFeatures.MarkGround, source, run), reason);
+        var marks = LabelSource.Open(run.Locate(file), "", UnnamedFeatures.MarkGround, source, run);
+        return source with { Masks = [.. source.Masks, new SourceMask(marks.Codes, reason)] };
     }
 
-    private static RasterSource Marked(RasterSource source, LabelSource marks, MaskReason reason) =>
-        source with { Masks = [.. source.Masks, new SourceMask(marks.Codes, reason)] };
-
-    private static RasterSource LeaveOut(RasterSource date, InputFile? file, MaskKind kind, Run run)
-    {
-        if (file is null || kind == MaskKind.Binary || !OpensAsRaster(run.Locate(file)))
-        {
-            return Restrict(date, file, MaskReason.Given, run);
-        }
-
-        var mask = RasterInputs.OpenValues(run.Locate(file), run);
-        if (kind == MaskKind.Unspecified && (kind = MaskRecognition.KindOf(mask, run)) != MaskKind.Binary)
-        {
-            run.Warn(
-                "MASK_RECOGNISED",
-                $"{mask} was read as {CloudMaskNames.Title(kind)}, and its clouds and shadows were left out. "
-                + "If it is something else, give --mask-kind.");
-        }
-
-        return kind == MaskKind.Binary
-            ? Marked(date, LabelSource.On(date, RasterInputs.AsMap(mask), run), MaskReason.Given)
-            : CloudMask.Apply(date, mask, kind, run);
-    }
+    private static RasterSource LeaveOut(RasterSource date, InputFile? file, MaskKind kind, Run run) =>
+        file is null || kind == MaskKind.Binary || !OpensAsRaster(run.Locate(file))
+            ? Restrict(date, file, MaskReason.Given, run)
+            : GivenMasks.Apply(date, RasterInputs.OpenValues(run.Locate(file), run), kind, run);
 
     private static bool OpensAsRaster(DataFile file)
     {

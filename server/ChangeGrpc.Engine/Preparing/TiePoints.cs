@@ -15,7 +15,7 @@ internal sealed class TiePoints(RasterSource before, RasterSource after, Run run
     public const int UsualLattice = 7;
 
     /// <summary>Chance gives a tie now and then, but not so many that agree.</summary>
-    private const int BeyondChance = 3;
+    public const int BeyondChance = 3;
 
     /// <summary>In pixels.</summary>
     private const float Agreeing = 3;

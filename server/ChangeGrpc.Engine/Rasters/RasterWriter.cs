@@ -21,6 +21,9 @@ internal sealed class RasterWriter<T>(
     /// <summary>Takes a tile of a band. Each pixel must be given once.</summary>
     public void Write(Plane<T> tile, int band = 0) => Write(tile, band, 0);
 
+    /// <inheritdoc cref="GeoTiff.SetItem"/>
+    public void SetItem(string name, string value) => file.SetItem(name, value);
+
     /// <summary>Closes the file, and throws if it is not whole.</summary>
     public void Finish()
     {

@@ -17,23 +17,24 @@ public static class PortableFile
     /// <param name="area">The area of interest. Only that part of a delivery is sent.</param>
     public static string Of(
         DataFile file,
-        ICollection<FileKind> kinds,
+        Parameter parameter,
         DataFile? area,
         OutputFolder scratch,
         CancellationToken cancellation)
     {
-        if (kinds.Contains(FileKind.Model))
+        var kinds = parameter.Accepts;
+        if (!kinds.Contains(FileKind.Raster) && !kinds.Contains(FileKind.Vector))
         {
             return File.Exists(file.Path) ? file.Path : throw RasterFiles.Missing(file);
         }
 
-        var rasters = new PortableRasters(scratch, cancellation);
+        var rasters = new PortableRasters(scratch, parameter.Dated, cancellation);
         if (kinds.Contains(FileKind.Vector))
         {
             return PortableVectors.Of(file, scratch) ?? rasters.Of(ImageFile.Of(file));
         }
 
-        using var delivery = DeliveryForms.Open(file, scratch, headersOnly: false, cancellation);
+        using var delivery = DeliveryForms.Open(file, scratch, headersOnly: false, cancellation, parameter.Dated);
         var options = ImageOptions.None with { Area = area is null ? null : new AreaBounds(area).On };
         return delivery is null ? rasters.Of(ImageFile.Of(file))
             : area is null && Archives.Is(file.Path) ? file.Path

@@ -25,6 +25,7 @@ internal sealed class Run(
     private readonly RunSettings settings = OperationDeclaration.RunSettingsOf(request);
     private readonly TileExecutor executor = new(Devices.Open(DeviceOf(request, host)));
     private readonly SortedSet<string> devices = new(StringComparer.Ordinal);
+    private List<Warning>? setAside;
     private StageProgress progress = new([], observer);
 
     public OperationDeclaration Operation => operation;
@@ -70,8 +71,38 @@ internal sealed class Run(
 
     public void Warn(string code, string message)
     {
-        warnings.Add(new Warning { Code = code, Message = message });
-        observer(warnings[^1]);
+        (setAside ?? warnings).Add(new Warning { Code = code, Message = message });
+        if (setAside is null)
+        {
+            observer(warnings[^1]);
+        }
+    }
+
+    /// <summary>
+    /// Does one of many like pieces of work, whose warnings and doubts go to a list and not to the user.
+    /// </summary>
+    public T Quietly<T>(List<Warning> notes, Func<T> work)
+    {
+        (var outer, setAside, int doubted) = (setAside, notes, doubts.Count);
+        try
+        {
+            return work();
+        }
+        finally
+        {
+            setAside = outer;
+            doubts.RemoveRange(doubted, doubts.Count - doubted);
+        }
+    }
+
+    /// <summary>Does work of which no working file is needed afterwards, and frees their room on the disk.</summary>
+    public T Passing<T>(Func<T> work)
+    {
+        var lasting = outputs.ScratchFiles().ToHashSet();
+        var result = work();
+        executor.CloseFiles();
+        Array.ForEach([.. outputs.ScratchFiles().Except(lasting)], OutputFolder.Discard);
+        return result;
     }
 
     /// <summary>Warns of what makes the whole result doubtful. The headline then begins with it.</summary>

@@ -138,6 +138,9 @@ internal static unsafe partial class RasterApi
     [LibraryImport(GdalLibrary.Name, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int GDALSetMetadataItem(nint band, string name, string value, string domain);
 
+    [LibraryImport(GdalLibrary.Name, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int GDALSetMetadataItem(DatasetHandle dataset, string name, string value, string domain);
+
     [LibraryImport(GdalLibrary.Name)]
     public static partial double GDALGetRasterScale(nint band, nint isSet);
 

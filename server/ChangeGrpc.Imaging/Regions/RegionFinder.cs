@@ -9,7 +9,12 @@ public sealed class RegionFinder(Action<List<PixelRun>> found)
     private List<(PixelRun Run, Region Region)> current = [];
     private int rows;
 
-    /// <summary>Takes the runs of the next row, from left to right. An empty row must be given too.</summary>
+    /// <summary>Whether a region reaches the latest row.</summary>
+    public bool IsOpen => above.Count > 0;
+
+    /// <summary>
+    /// Takes the runs of the next row, from left to right. While it is open, an empty row counts too.
+    /// </summary>
     public void AddRow(IEnumerable<PixelRun> runs)
     {
         rows++;

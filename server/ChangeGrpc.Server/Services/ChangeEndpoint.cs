@@ -52,6 +52,10 @@ internal sealed class ChangeEndpoint(
         ServerCallContext context) =>
         RunAsync(request, responseStream, context);
 
+    public override Task Series(
+        SeriesRequest request, IServerStreamWriter<SeriesResponse> responseStream, ServerCallContext context) =>
+        RunAsync(request, responseStream, context);
+
     public override Task Classify(
         ClassifyRequest request, IServerStreamWriter<ClassifyResponse> responseStream, ServerCallContext context) =>
         RunAsync(request, responseStream, context);

@@ -39,6 +39,7 @@ public sealed class RemoteTileTests : IRemoteTiles, IDisposable
     [InlineData("classify a --training labels --classifier mlc")]
     [InlineData("landcover-change a b --before-training labels --after-training labels --trees 4 --samples 200")]
     [InlineData("align a b")]
+    [InlineData("series a shifted b --dates 2020-01-01,2021-01-01,2022-01-01 --looks 1" + Roles)]
     [InlineData("detect a shifted")]
     [InlineData("vegetation a shifted --pairing scm" + Roles)]
     public void Its_files_are_the_same(string line)

@@ -11,9 +11,11 @@ internal static class DeliveryForms
 
     /// <summary>Null if it is a plain raster, or nothing that is known.</summary>
     /// <param name="headersOnly">Whether no more than a sample of pixels will be read.</param>
-    public static Delivery? Open(DataFile file, OutputFolder scratch, bool headersOnly, CancellationToken cancellation)
+    /// <param name="isSeries">Whether it may hold many dates.</param>
+    public static Delivery? Open(
+        DataFile file, OutputFolder scratch, bool headersOnly, CancellationToken cancellation, bool isSeries = false)
     {
-        var delivery = Find(file, scratch, headersOnly, cancellation);
+        var delivery = Find(file, scratch, headersOnly, isSeries, cancellation);
         if (delivery is { Entry: null } && !Archives.Is(file.Path) && !delivery.Members.Any(SheetNames.IsRaster))
         {
             OpenArchivesIn(delivery, scratch, headersOnly, cancellation);
@@ -39,7 +41,7 @@ internal static class DeliveryForms
     }
 
     private static Delivery? Find(
-        DataFile file, OutputFolder scratch, bool headersOnly, CancellationToken cancellation)
+        DataFile file, OutputFolder scratch, bool headersOnly, bool isSeries, CancellationToken cancellation)
     {
         // An untrusted file leads to no other: not to its neighbours, and not to an address.
         if (!file.Trusted)
@@ -65,7 +67,7 @@ internal static class DeliveryForms
 
         using var dataset = RasterFiles.TryOpen(file);
         return dataset?.BandCount > 0 ? null
-            : dataset?.Driver is "netCDF" or "HDF5" or "Zarr" ? Variables.Open(file, dataset)
+            : dataset?.Driver is "netCDF" or "HDF5" or "Zarr" ? Variables.Open(file, dataset, isSeries)
             : Directory.Exists(file.Path) ? Folders.OfFolder(file)
             : Archives.Is(file.Path) ? Archives.Open(file, scratch, headersOnly, cancellation)
             : MetadataEndings.Contains(ending) && File.Exists(file.Path) ? Folders.Around(file)

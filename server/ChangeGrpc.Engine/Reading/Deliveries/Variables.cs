@@ -12,7 +12,8 @@ namespace ChangeGrpc.Engine.Reading.Deliveries;
 /// </remarks>
 internal static partial class Variables
 {
-    public static Delivery Open(DataFile file, RasterDataset container)
+    /// <param name="isSeries">Whether a variable may have many times.</param>
+    public static Delivery Open(DataFile file, RasterDataset container, bool isSeries)
     {
         var found = (
             from dataset in container.Subdatasets
@@ -27,7 +28,7 @@ internal static partial class Variables
         var bands = found.Where(each => Pixels(each.Info.Grid) * 40 > most);
         foreach (var (place, (variable, info, date)) in bands.Index())
         {
-            if (info.Bands.Count > 1)
+            if (info.Bands.Count > 1 && !isSeries)
             {
                 throw new InvalidInputException(
                     Reasons.UnsuitableData,
@@ -44,32 +45,11 @@ internal static partial class Variables
     private static (DataFile File, RasterInfo Info, DateOnly? Date) Describe(DataFile variable)
     {
         using var dataset = RasterFiles.OpenDataset(variable);
-        return (variable, dataset.Describe(), DateOf(dataset));
-    }
-
-    /// <summary>By the CF conventions, a time counts from a day that its unit names.</summary>
-    private static DateOnly? DateOf(RasterDataset dataset)
-    {
-        foreach (string axis in (string[])["time", "t"])
-        {
-            var unit = TimeUnit().Match(dataset.Item($"{axis}#units"));
-            string value = dataset.Item($"NETCDF_DIM_{axis}_VALUES").Trim('{', '}');
-            if (unit.Success && double.TryParse(value, CultureInfo.InvariantCulture, out double count)
-                && DateTimeOffset.TryParse(unit.Groups[2].Value, CultureInfo.InvariantCulture, out var start))
-            {
-                double days =
-                    count / unit.Groups[1].Value switch { "day" => 1, "hour" => 24, "minute" => 1440, _ => 86400 };
-                double day = Math.Floor(start.Ticks / (double)TimeSpan.TicksPerDay + days);
-                return day >= 0 && day <= DateOnly.MaxValue.DayNumber ? DateOnly.FromDayNumber((int)day) : null;
-            }
-        }
-
-        return SheetNames.Date(dataset.Item("NC_GLOBAL#time_coverage_start"));
+        var date = TimeAxis.Of(dataset)?.DayOf(dataset, 1)
+            ?? SheetNames.Date(dataset.Item("NC_GLOBAL#time_coverage_start"));
+        return (variable, dataset.Describe(), date);
     }
 
     [GeneratedRegex(@"^(lat|lon|latitude|longitude|.*_(bnds|bounds))\z", RegexOptions.IgnoreCase)]
     private static partial Regex Coordinate();
-
-    [GeneratedRegex("^(day|hour|minute|second)s? since (.+)")]
-    private static partial Regex TimeUnit();
 }

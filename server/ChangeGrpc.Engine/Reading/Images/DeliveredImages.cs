@@ -27,9 +27,12 @@ internal sealed class DeliveredImages(Delivery delivery, ImageOptions options, R
     public static InvalidInputException Missed(Delivery delivery) => new(
         Reasons.NoOverlap, $"The area of interest lies outside {delivery}. Check its coordinate system.", "area");
 
-    public OpenedImage Open()
+    public OpenedImage Open() => Open(ProductCatalog.Find(delivery));
+
+    /// <param name="scenes">Of one day; none if it holds plain rasters.</param>
+    public OpenedImage Open(IReadOnlyList<Product> scenes)
     {
-        var image = ProductCatalog.Find(delivery) is [_, ..] scenes ? OfProduct(scenes) : OfSheets();
+        var image = scenes.Count > 0 ? OfProduct(scenes) : OfSheets();
         var named = image.Source with { File = image.Source.File with { Name = delivery.Name } };
         var window = options.Window(named.Grid);
         return window is { IsEmpty: true }

@@ -26,6 +26,9 @@ internal sealed record ImageOptions(
     /// <summary>Whether it is opened only to be described.</summary>
     public bool HeadersOnly { get; init; }
 
+    /// <summary>Whether it holds many dates, which are read one after another.</summary>
+    public bool IsStack { get; init; }
+
     /// <summary>What is read of a delivery on a grid. It is empty if the area misses that, and null for all.</summary>
     /// <param name="margins">Two for one of its files, since resampling and growing a mask look further still.</param>
     public Rectangle? Window(RasterGrid grid, int margins = 1)

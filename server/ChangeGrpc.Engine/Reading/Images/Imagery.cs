@@ -14,9 +14,12 @@ namespace ChangeGrpc.Engine.Reading.Images;
 internal static class Imagery
 {
     /// <param name="files">A delivery, or one raster or more.</param>
-    public static RasterSource Open(IReadOnlyList<InputFile> files, ImageOptions options, Run run)
+    public static RasterSource Open(IReadOnlyList<InputFile> files, ImageOptions options, Run run) =>
+        Interpret(OpenStored([.. files.Select(run.Locate)], options, run), options, run);
+
+    /// <summary>The same for a date whose files are open.</summary>
+    public static RasterSource Interpret(OpenedImage stored, ImageOptions options, Run run)
     {
-        var stored = OpenStored([.. files.Select(run.Locate)], options, run);
         var roles = RolesOfGround(stored.Source, options.Roles);
         var image = MaskBands.Apply(stored, options, run);
         var source = BandAssignment.Assign(image.Source, roles, options.Sensor);

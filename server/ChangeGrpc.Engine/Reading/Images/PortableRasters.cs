@@ -8,7 +8,8 @@ using ChangeGrpc.Gdal;
 namespace ChangeGrpc.Engine.Reading.Images;
 
 /// <summary>Makes rasters and deliveries into files that a server reads just as this machine does.</summary>
-internal sealed class PortableRasters(OutputFolder scratch, CancellationToken cancellation)
+/// <param name="isSeries">Whether a file may hold many dates.</param>
+internal sealed class PortableRasters(OutputFolder scratch, bool isSeries, CancellationToken cancellation)
 {
     /// <summary>
     /// With one date on its entries, the same delivery packs to the same bytes and is uploaded once.
@@ -19,7 +20,7 @@ internal sealed class PortableRasters(OutputFolder scratch, CancellationToken ca
     /// <remarks>They keep their frames, by which sheets are told from bands.</remarks>
     public string Pack(Delivery delivery, ImageOptions options)
     {
-        var products = ProductCatalog.Find(delivery);
+        var products = isSeries ? ProductCatalog.All(delivery) : ProductCatalog.Find(delivery);
         string[] members = products.Count > 0
             ? [.. products.SelectMany(product => product.Members).Distinct()]
             : DeliveredImages.RastersOf(delivery);
@@ -60,7 +61,7 @@ internal sealed class PortableRasters(OutputFolder scratch, CancellationToken ca
     {
         var file = image.File;
         using var raster = RasterFiles.OpenDataset(file);
-        var info = RasterInputs.Check(raster, file);
+        var info = RasterInputs.Check(raster, file, isSeries);
         var grid = image.Place(info.Grid);
         var window = options?.Window(grid, margins: 2) ?? grid.Bounds;
         if (grid == info.Grid && window == grid.Bounds && File.Exists(file.Path)
@@ -87,10 +88,10 @@ internal sealed class PortableRasters(OutputFolder scratch, CancellationToken ca
         return copy;
     }
 
-    private static RasterGrid GridOf(ImageFile image)
+    private RasterGrid GridOf(ImageFile image)
     {
         using var raster = RasterFiles.OpenDataset(image.File);
-        return image.Place(RasterInputs.Check(raster, image.File).Grid);
+        return image.Place(RasterInputs.Check(raster, image.File, isSeries).Grid);
     }
 
     private static bool ReadsAs(DataFile upload, RasterInfo local)

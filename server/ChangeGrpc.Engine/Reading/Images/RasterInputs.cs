@@ -10,6 +10,7 @@ namespace ChangeGrpc.Engine.Reading.Images;
 internal static class RasterInputs
 {
     private const int MostBands = 1024;
+    private const int MostBandsInStack = 8192;
     private const int LongestSide = 1_000_000;
     private const long MostPixelsToDecodeInPlace = 4_000_000;
 
@@ -69,18 +70,18 @@ internal static class RasterInputs
     {
         var file = image.File;
         using var dataset = RasterFiles.OpenDataset(file);
-        var info = Check(dataset, file);
+        var info = Check(dataset, file, options.IsStack);
         var grid = image.Place(info.Grid);
         var last = info.Bands[^1];
         bool hasAlpha = info.Bands.Count > 1 && last.Color == BandColor.Alpha;
 
         var source = RasterSource.Of(file, info);
-        bool isSlow = WebItems.IsRemote(file)
+        bool isSlow = WebItems.IsRemote(file) || (options.IsStack && (info.Driver != "GTiff" || dataset.IsInterleaved))
             || (SlowToSeek.Contains(info.Driver) && (long)grid.Width * grid.Height > MostPixelsToDecodeInPlace);
         if (isSlow && !options.HeadersOnly
             && (options.Window(grid, margins: 2) ?? grid.Bounds) is { IsEmpty: false } part)
         {
-            source = source with { File = Decode(dataset, file, part, run), Extent = part };
+            source = source with { File = Decode(dataset, file, part, options.IsStack, run), Extent = part };
         }
 
         source = hasAlpha ? WithAlpha(source, run) : source;
@@ -100,7 +101,7 @@ internal static class RasterInputs
             : source;
 
     /// <summary>Reads a header, and refuses one that is beyond the limits or that no operation can use.</summary>
-    public static RasterInfo Check(RasterDataset dataset, DataFile file)
+    public static RasterInfo Check(RasterDataset dataset, DataFile file, bool isStack = false)
     {
         if (dataset.BandCount == 0)
         {
@@ -110,11 +111,12 @@ internal static class RasterInputs
             throw new InvalidInputException(Reasons.UnsuitableData, $"'{file.Name}' has no bands of its own.{hint}");
         }
 
-        if (dataset.BandCount > MostBands)
+        int most = isStack ? MostBandsInStack : MostBands;
+        if (dataset.BandCount > most)
         {
             throw new InvalidInputException(
                 Reasons.LimitExceeded,
-                $"'{file.Name}' has {dataset.BandCount:N0} bands; the limit is {MostBands:N0}.");
+                $"'{file.Name}' has {dataset.BandCount:N0} bands; the limit is {most:N0}.");
         }
 
         var info = dataset.Describe();
@@ -142,12 +144,13 @@ internal static class RasterInputs
             : info;
     }
 
-    private static DataFile Decode(RasterDataset dataset, DataFile file, Rectangle part, Run run)
+    private static DataFile Decode(RasterDataset dataset, DataFile file, Rectangle part, bool byBand, Run run)
     {
         var copy = file with { Path = run.Outputs.ScratchPath(".tif"), Trusted = false };
         string[] arguments =
         [
             "-of", "GTiff", "-co", "TILED=YES", "-co", "BIGTIFF=IF_SAFER",
+            .. byBand ? ["-co", "INTERLEAVE=BAND"] : (string[])[],
             "-srcwin", $"{part.X}", $"{part.Y}", $"{part.Width}", $"{part.Height}",
         ];
         RasterFiles.Converting(file, () => Conversions.Translate(dataset, copy.Path, arguments, run.Advance));

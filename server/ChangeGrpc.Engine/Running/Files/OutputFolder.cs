@@ -1,4 +1,5 @@
 using ChangeGrpc.Protocol;
+using ChangeGrpc.V1;
 using Google.Protobuf;
 
 namespace ChangeGrpc.Engine.Running.Files;
@@ -22,7 +23,10 @@ public sealed class OutputFolder : IDisposable
             : throw Refusal("No output folder was named.");
         names = [.. operation.FileNames];
         string[] inputs = [.. operation.Inputs(request).Select(input => input.File.Path).Where(file => file != "")];
-        guard = new OverwriteGuard(Location, names, inputs, overwrite);
+        guard = new OverwriteGuard(Location, names, inputs, overwrite)
+        {
+            Growing = [.. operation.Outputs.Where(each => each.Kind == FileKind.History).Select(each => each.File)],
+        };
 
         // The same is checked again at the end, but the user should not have to wait for a refusal.
         FolderSwap.Recover(Location);
@@ -66,6 +70,22 @@ public sealed class OutputFolder : IDisposable
 
     /// <summary>A new path for a working file, which is not kept.</summary>
     public string ScratchPath(string extension) => Path.Combine(hidden, $"{Guid.NewGuid():N}{extension}");
+
+    /// <summary>The working files that there are.</summary>
+    internal string[] ScratchFiles() => Directory.GetFiles(hidden);
+
+    /// <summary>Deletes a working file early, unless another node of a cluster on Windows still has it open.</summary>
+    internal static void Discard(string scratchFile)
+    {
+        try
+        {
+            File.Delete(scratchFile);
+        }
+        catch (IOException)
+        {
+            // It goes with the others in the end.
+        }
+    }
 
     /// <summary>Puts the files in the folder, in the place of any earlier result.</summary>
     public void Commit()

@@ -18,6 +18,9 @@ internal sealed class OverwriteGuard(
     private readonly Lazy<HashSet<FileIdentity>> inputFiles =
         new(() => [.. inputs.SelectMany(FilesOf).Select(FileIdentity.Of).OfType<FileIdentity>()]);
 
+    /// <summary>Files that may replace the input that they were made from, since they hold all of it.</summary>
+    public IReadOnlyList<string> Growing { get; init; } = [];
+
     /// <summary>The files that must go for some new ones: those of their names, and the rest of the old set.</summary>
     /// <param name="inputHashes">Tell the inputs where their places on this machine are not all known.</param>
     /// <exception cref="InvalidInputException">Something would be lost.</exception>
@@ -25,7 +28,7 @@ internal sealed class OverwriteGuard(
     {
         var earlier = new ResultInventory(folder);
         bool byHash = inputHashes.Count > 0 && (inputs.Count == 0 || !inputs.All(Path.Exists));
-        bool IsInput(string name) => File.Exists(Place(name))
+        bool IsInput(string name) => File.Exists(Place(name)) && !Growing.Any(name.StartsWith)
             && ((FileIdentity.Of(Place(name)) is { } identity && inputFiles.Value.Contains(identity))
                 || (byHash && inputHashes.Contains(FileHash.Of(Place(name), default))));
 

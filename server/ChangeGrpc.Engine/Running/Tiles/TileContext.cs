@@ -39,7 +39,17 @@ internal sealed class TileContext : IDisposable
         }
     }
 
-    public void Dispose() => idle.ForEach(open => open.Dataset.Dispose());
+    /// <summary>Closes the files that no task is using.</summary>
+    public void CloseFiles()
+    {
+        lock (idle)
+        {
+            idle.ForEach(open => open.Dataset.Dispose());
+            idle.Clear();
+        }
+    }
+
+    public void Dispose() => CloseFiles();
 
     private RasterDataset Take(int place)
     {

@@ -21,5 +21,8 @@ internal sealed class TileExecutor(Processor processor) : IDisposable
         }
     }
 
+    /// <inheritdoc cref="TileContext.CloseFiles"/>
+    public void CloseFiles() => context.CloseFiles();
+
     public void Dispose() => context.Dispose();
 }

@@ -21,6 +21,10 @@ internal static class OutputRasters
     public static RasterWriter<float> Values(Run run, string file, string band, RasterGrid grid) =>
         new(run.Outputs.PathOf(file), Map(run, grid, PixelType.Real32, band, double.NaN), float.NaN, Shrinking.Mean);
 
+    /// <summary>A compressed map of whole numbers, such as dates, that has no nodata.</summary>
+    public static RasterWriter<int> Numbers(Run run, string file, string band, RasterGrid grid) =>
+        new(run.Outputs.PathOf(file), Map(run, grid, PixelType.Signed32, band, nodata: null), 0, Shrinking.Pick);
+
     /// <summary>A stack of features, which is for other programs to read and so has no overviews.</summary>
     public static RasterWriter<float> Stack(
         Run run, string file, IReadOnlyList<string> bands, RasterGrid grid, bool compressed)
@@ -42,7 +46,7 @@ internal static class OutputRasters
     }
 
     /// <summary>The layout of a compressed map of one band with overviews.</summary>
-    public static GeoTiffLayout Map(Run run, RasterGrid grid, PixelType type, string band, double nodata) =>
+    public static GeoTiffLayout Map(Run run, RasterGrid grid, PixelType type, string band, double? nodata) =>
         new(grid, type, [band], nodata)
         {
             Overviews = Math.Max(

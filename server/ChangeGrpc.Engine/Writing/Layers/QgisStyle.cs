@@ -112,6 +112,20 @@ internal sealed class QgisStyle
         return this;
     }
 
+    /// <summary>Has the temporal controller of QGIS show each feature from the day in a field on.</summary>
+    public QgisStyle Since(string field)
+    {
+        const int InstantFromField = 1;
+        content.SetAttributeValue("styleCategories", $"{content.Attribute("styleCategories")!.Value}|Temporal");
+        content.Add(Element(
+            "temporal",
+            [
+                ("enabled", 1), ("mode", InstantFromField), ("startField", field), ("accumulate", 1),
+                ("fixedDuration", 1), ("durationUnit", "d"),
+            ]));
+        return this;
+    }
+
     /// <summary>Writes the style beside one of the run's layers, under the name that the operation declares.</summary>
     public void WriteFor(string layer, Run run) =>
         File.WriteAllText(

@@ -42,7 +42,7 @@ internal sealed class RegionStream(GroundArea ground, byte code, Action<MapRegio
 
     public void Finish() => regions.Finish();
 
-    private static MapRegion Measure(List<PixelRun> runs, GroundArea ground)
+    public static MapRegion Measure(List<PixelRun> runs, GroundArea ground)
     {
         (double area, long pixels, PixelRun totals) = (0, 0, default);
         foreach (var run in runs)

@@ -20,7 +20,7 @@ internal sealed class VectorLayer(
     /// </summary>
     public double Tolerance { get; init; }
 
-    /// <summary>Adds a feature, in the grid's pixels, with a long, double, string or null for each field.</summary>
+    /// <summary>Adds a feature, in the grid's pixels, with a long, double, day, string or null per field.</summary>
     public void Add(Geometry shape, params object?[] values)
     {
         if (Tolerance > 0)

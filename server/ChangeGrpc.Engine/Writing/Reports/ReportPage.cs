@@ -92,9 +92,10 @@ internal static class ReportPage
         return [("Grid", $"{grid.Width:N0} × {grid.Height:N0} px{side}"), ("Coordinate system", crs?.Name ?? "none")];
     }
 
-    /// <summary>What was made of each image that was more than a plain raster.</summary>
+    /// <summary>What was made of each image that was more than a plain raster; of many, one of each form.</summary>
     private static Html Understood(Run run) => Html.Join(run.Images
         .Where(image => image.Form != Words.OneRaster || image.CloudMask.Length > 0)
+        .DistinctBy(image => run.Images.Count > 2 ? (image.Form, image.CloudMask) : (object)image)
         .Select(image => Section($"How '{image.Name}' was read", Facts(ImageFacts.Of(image)))));
 
     private static Html Definitions(string style, IEnumerable<(string Label, string Value)> entries)
