@@ -11,6 +11,9 @@ public sealed record BandInfo(int Number, string Description, PixelType Type, Ba
 
     public double Offset { get; init; }
 
+    /// <summary>The unit of its values, in the file's own words; empty if it names none.</summary>
+    public string Unit { get; init; } = "";
+
     /// <summary>Its central wavelength, if the file tells it.</summary>
     public double? Nanometres { get; init; }
 

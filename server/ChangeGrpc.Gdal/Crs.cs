@@ -24,6 +24,10 @@ public sealed class Crs : IDisposable
 
     public double MetresPerUnit => OSRGetLinearUnits(Handle, 0);
 
+    /// <summary>The length of the unit of its heights; null unless it is compound.</summary>
+    public double? MetresPerHeightUnit =>
+        OSRIsCompound(Handle) != 0 ? OSRGetTargetLinearUnits(Handle, "VERT_CS", 0) : null;
+
     /// <summary>The longitude of once round the globe, such as 360; null unless the coordinates are angles.</summary>
     public double? FullTurn =>
         OSRIsGeographic(Handle) != 0 ? Math.Round(Math.Tau / OSRGetAngularUnits(Handle, 0), 9) : null;
@@ -50,6 +54,13 @@ public sealed class Crs : IDisposable
             && OSRImportFromESRI(crs.Handle, [.. text.Trim().ReplaceLineEndings("\n").Split('\n'), null]) == 0
             ? ToWkt(crs.Handle.DangerousGetHandle())
             : null;
+    }
+
+    /// <summary>The WKT of a system without its heights.</summary>
+    public static string Horizontal(string wkt)
+    {
+        using var crs = Parse(wkt);
+        return OSRIsCompound(crs.Handle) != 0 && OSRDemoteTo2D(crs.Handle, 0) == 0 ? crs.ToWkt() : wkt;
     }
 
     public bool IsSameAs(Crs other) => OSRIsSame(Handle, other.Handle) != 0;

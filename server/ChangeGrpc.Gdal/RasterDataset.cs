@@ -95,6 +95,7 @@ public sealed unsafe class RasterDataset : IDisposable
         {
             Scale = GDALGetRasterScale(band, 0),
             Offset = GDALGetRasterOffset(band, 0),
+            Unit = Marshal.PtrToStringUTF8(GDALGetRasterUnitType(band)) ?? "",
             HidesSign = GDALGetRasterDataType(band) == PixelType.Unsigned8
                 && Marshal.PtrToStringUTF8(GDALGetMetadataItem(band, "PIXELTYPE", "IMAGE_STRUCTURE")) == "SIGNEDBYTE",
             Nanometres = Wavelength(band),

@@ -108,7 +108,7 @@ def _written(copy: Any, source: str) -> None:
 
 def _facts(raster: Any) -> object:
     bands = [(band.GetDescription(), repr(band.GetNoDataValue()), band.GetColorInterpretation(), band.GetMaskFlags(),
-              band.GetScale() or 1, band.GetOffset() or 0) for band in bands_of(raster)]
+              band.GetScale() or 1, band.GetOffset() or 0, band.GetUnitType()) for band in bands_of(raster)]
     return raster.GetGeoTransform(), raster.GetProjection(), bands, _raw_placement(raster)
 
 

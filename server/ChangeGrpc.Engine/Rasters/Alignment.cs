@@ -195,11 +195,14 @@ internal static class Alignment
         var placed = grid with { Crs = source.Grid.Crs is null ? null : grid.Crs ?? source.Grid.Crs };
         using var target = new GeoTiff(
             warped.Path, new GeoTiffLayout(placed, PixelType.Real32, names, double.NaN) { Compressed = false });
+
+        // GDAL would convert heights by their coordinate system, and place them only to an eighth of a pixel.
+        string[] exactly = source.Bands[0].HeightUnit is null ? [] : ["-novshift", "-et", "0.005"];
         string[] arguments =
         [
             "-r", $"{resampling}".ToLowerInvariant(), "-ovr", "NONE",
             source.AlphaBand is null ? "-nosrcalpha" : "-srcalpha",
-            "-wo", "INIT_DEST=NO_DATA", "-wo", $"NUM_THREADS={run.Threads}", .. more,
+            "-wo", "INIT_DEST=NO_DATA", "-wo", $"NUM_THREADS={run.Threads}", .. exactly, .. more,
         ];
         RasterFiles.Converting(source.File, placement is null
             ? () => Conversions.Warp(dataset, target, controlPoints, arguments, run.Advance)

@@ -1,4 +1,6 @@
+using System.Numerics;
 using ChangeGrpc.Gdal;
+using ChangeGrpc.Imaging.Elevation;
 using ChangeGrpc.Imaging.Regions;
 using ChangeGrpc.V1;
 
@@ -19,11 +21,13 @@ internal sealed class GroundArea
     /// <param name="steps">
     /// How many the lattice has each way. A caller that needs only the unit can do with two.
     /// </param>
-    public GroundArea(RasterGrid grid, int steps = 64)
+    /// <param name="assumedCrs">What to measure in if the grid names no coordinate system.</param>
+    public GroundArea(RasterGrid grid, int steps = 64, string? assumedCrs = null)
     {
         this.steps = steps;
         Grid = grid;
-        lattice = grid is { Transform: { } transform, Crs: { } wkt } ? Measure(transform, wkt) : null;
+        string? wkt = (grid.Transform is null ? null : grid.Crs) ?? assumedCrs;
+        lattice = wkt is null ? null : Measure(grid.Placement, wkt);
     }
 
     public RasterGrid Grid { get; }
@@ -36,6 +40,12 @@ internal sealed class GroundArea
 
     /// <summary>The width of the middle pixel, which in degrees is less than its height; null if unknown.</summary>
     public double? MetresPerColumn { get; private set; }
+
+    /// <summary>The width and height of the pixels down the middle, in metres; one if unknown.</summary>
+    public PixelSpacing Spacing { get; private set; } = PixelSpacing.Even(1);
+
+    /// <summary>The square metres in one <see cref="Unit"/>, with a pixel of unknown size as one.</summary>
+    public double SquareMetresPerUnit => lattice is null ? 1 : SquareMetresPerHectare;
 
     /// <summary>The width or the height of the middle pixel, whichever is more; null if unknown.</summary>
     public double? LongerSideMetres => (PixelMetres, MetresPerColumn) is (double side, double width and > 0)
@@ -106,6 +116,8 @@ internal sealed class GroundArea
         {
             double area = Math.Abs(transform.Determinant) * crs.MetresPerUnit * crs.MetresPerUnit;
             MetresPerColumn = double.Hypot(transform.XPerColumn, transform.YPerColumn) * crs.MetresPerUnit;
+            var sides = new Vector2((float)MetresPerColumn, (float)(area / MetresPerColumn));
+            Spacing = new PixelSpacing([sides, sides], Grid.Height);
             return [.. Enumerable.Repeat(area / SquareMetresPerHectare, nodes)];
         }
 
@@ -120,8 +132,20 @@ internal sealed class GroundArea
         try
         {
             var places = crs.OnEllipsoid(corners);
-            var (west, east) = (places[nodes / 2 * 4], places[nodes / 2 * 4 + 1]);
-            MetresPerColumn = double.Hypot(double.Hypot(east.X - west.X, east.Y - west.Y), east.Z - west.Z);
+            double Side(int node, int corner)
+            {
+                var (from, to) = (places[4 * node], places[4 * node + corner]);
+                return double.Hypot(double.Hypot(to.X - from.X, to.Y - from.Y), to.Z - from.Z);
+            }
+
+            MetresPerColumn = Side(nodes / 2, 1);
+            Vector2[] sides =
+            [
+                .. from row in Enumerable.Range(0, steps + 1)
+                   let node = row * (steps + 1) + steps / 2
+                   select new Vector2((float)Side(node, 1), (float)Side(node, 2)),
+            ];
+            Spacing = sides.All(each => each.X * each.Y > 0) ? new PixelSpacing(sides, Grid.Height) : Spacing;
             double[] areas = [.. places.Chunk(4).Select(Quadrilateral)];
 
             // The corners of a map of the world may lie off the Earth.

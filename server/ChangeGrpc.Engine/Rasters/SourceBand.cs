@@ -27,6 +27,9 @@ internal sealed record SourceBand(
     /// <summary>What reading still has to do to the values, so that they are in the declared units.</summary>
     public LinearMap? Calibration { get; init; }
 
+    /// <summary>For heights, the unit that <see cref="Scale"/> turns into metres; null for any other band.</summary>
+    public LengthUnit? HeightUnit { get; init; }
+
     public string Name => Description.Length > 0 ? Description : ColorName ?? $"band{Number}";
 
     /// <summary>

@@ -39,6 +39,15 @@ internal static unsafe partial class CrsApi
     public static partial double OSRGetLinearUnits(CrsHandle crs, nint name);
 
     [LibraryImport(GdalLibrary.Name)]
+    public static partial int OSRIsCompound(CrsHandle crs);
+
+    [LibraryImport(GdalLibrary.Name, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial double OSRGetTargetLinearUnits(CrsHandle crs, string target, nint name);
+
+    [LibraryImport(GdalLibrary.Name)]
+    public static partial int OSRDemoteTo2D(CrsHandle crs, nint name);
+
+    [LibraryImport(GdalLibrary.Name)]
     public static partial double OSRGetAngularUnits(CrsHandle crs, nint name);
 
     [LibraryImport(GdalLibrary.Name)]

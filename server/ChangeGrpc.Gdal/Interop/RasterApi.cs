@@ -139,6 +139,9 @@ internal static unsafe partial class RasterApi
     public static partial int GDALSetMetadataItem(nint band, string name, string value, string domain);
 
     [LibraryImport(GdalLibrary.Name)]
+    public static partial nint GDALGetRasterUnitType(nint band);
+
+    [LibraryImport(GdalLibrary.Name)]
     public static partial double GDALGetRasterScale(nint band, nint isSet);
 
     [LibraryImport(GdalLibrary.Name)]

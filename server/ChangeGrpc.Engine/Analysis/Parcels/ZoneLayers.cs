@@ -1,7 +1,6 @@
 using ChangeGrpc.Engine.Analysis.Types;
 using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Reading.Labels;
-using ChangeGrpc.Engine.Reading.Vectors;
 using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Engine.Writing.Layers;
 using ChangeGrpc.Gdal;
@@ -12,13 +11,10 @@ namespace ChangeGrpc.Engine.Analysis.Parcels;
 /// <summary>Writes zones.gpkg and zones.csv: every zone with its change, from the most.</summary>
 internal static class ZoneLayers
 {
-    private const string LayerFile = "zones.gpkg";
+    private const string ChangedShare = "coalesce(changed_share, -1)";
 
     /// <summary>How many zones the summary and the report list.</summary>
-    private const int Listed = 25;
-
-    /// <summary>A spatial index takes about as long to build as all the other work on the zones.</summary>
-    private const int MostIndexed = 100_000;
+    public const int Listed = 25;
 
     private static readonly LegendEntry[] Grades =
     [
@@ -61,15 +57,7 @@ internal static class ZoneLayers
         ];
 
         var rows = ranked.Select((zone, place) => Row(zones[zone], place));
-        var table = Task.Run(() => Csv.Write("zones.csv", rows.Prepend([.. fields.Select(field => field.Name)]), run));
-        try
-        {
-            WriteLayer(outlines, ranked, fields, rows, ground, run);
-        }
-        finally
-        {
-            table.GetAwaiter().GetResult();
-        }
+        ZoneFiles.Write(outlines, ranked, fields, rows, QgisStyle.Shaded(ChangedShare, Grades), ground, run);
 
         var first = ranked.Take(Listed).Select(zone => zones[zone]).Where(zone => zone.Changed > 0)
             .Select((zone, place) => Describe(zone, place + 1, outlines.Name(zone.Index), TypeOf(zone)));
@@ -80,26 +68,6 @@ internal static class ZoneLayers
             NotCompared = zones.Count(zone => zone.Compared == 0),
             MostChanged = { first },
         };
-    }
-
-    private static void WriteLayer(
-        ZoneOutlines outlines, int[] ranked, Field[] fields, IEnumerable<object?[]> rows, GroundArea ground, Run run)
-    {
-        string path = run.Outputs.PathOf(LayerFile);
-        using var layer = new GeoPackage(
-            path, "zones", ground.Grid.Crs, fields, ofMultiPolygons: true, isIndexed: ranked.Length <= MostIndexed);
-        foreach (var (place, row) in rows.Index())
-        {
-            layer.Add(PolygonRings.AsMultiPolygon(outlines.Wkb(ranked[place])), row);
-            if (place % 4096 == 0)
-            {
-                run.Advance(0.5 + 0.5 * place / ranked.Length);
-            }
-        }
-
-        var style = QgisStyle.Shaded("coalesce(changed_share, -1)", Grades);
-        style.WriteFor(LayerFile, run);
-        layer.Finish(style.ToString());
     }
 
     private static LegendEntry Grade(int step, double highest, string label) =>

@@ -17,44 +17,54 @@ internal static class FillValues
 
     private static readonly float[] Customary = [-999, -9999, -99999, -999999, -32767, -32768, int.MinValue, 1e20f];
 
-    public static RasterSource Remove(RasterSource source, Run run)
+    /// <summary>In an image these would be saturated light.</summary>
+    private static readonly float[] CustomaryInHeights = [-32766, -1000, -10000, 9999, 32767, 65535, 99999];
+
+    /// <param name="ofHeights">
+    /// Whether it is an elevation model. One void would spoil a volume, so fill is taken out even if none was seen.
+    /// </param>
+    public static RasterSource Remove(RasterSource source, Run run, bool ofHeights = false)
     {
-        var blocks = new Tiling(source.Grid.Bounds, BlockSize).Scattered().Take(MostBlocks);
-        Sighting[] seen = [.. run.Map(new Looking(source), blocks)];
+        var blocks = new Tiling(source.Grid.Bounds, BlockSize);
+        float[] suspects = ofHeights ? [.. Customary, .. CustomaryInHeights] : Customary;
+        Sighting[] seen = [.. run.Map(new Looking(source, suspects), blocks.Scattered().Take(MostBlocks))];
 
         // Data that come near such a value, as depths in metres do, may as well reach it.
-        float lowest = seen.Min(block => block.LowestOther);
-        float[] fills =
-            [.. seen.SelectMany(block => block.Fills).Distinct().Where(fill => fill > 0 || lowest > fill / 2)];
-        if (fills.Length == 0)
+        (float lowest, float highest) = (seen.Min(block => block.LowestOther), seen.Max(block => block.HighestOther));
+        bool IsFar(float fill) => fill > 0 ? fill > 1e10 || highest < fill / 2 : lowest > fill / 2;
+        float[] fills = [.. seen.SelectMany(block => block.Fills).Distinct().Where(IsFar)];
+        if (fills.Length > 0)
         {
-            return source;
+            run.Warn(
+                "UNDECLARED_NODATA",
+                $"{source} holds {string.Join(" and ", fills.Order())}, far from its other values, but does not "
+                + "declare that as nodata. It was taken for nodata. Pass --keep-black to keep it.");
         }
 
-        run.Warn(
-            "UNDECLARED_NODATA",
-            $"{source} holds {string.Join(" and ", fills.Order())}, far from its other values, but does not declare "
-            + "that as nodata. It was taken for nodata. Pass --keep-black to keep it.");
-        return Unfilled.Of(source, fills);
+        fills = ofHeights && blocks.Count > MostBlocks ? Array.FindAll(suspects, IsFar) : fills;
+        return fills.Length == 0 ? source : Unfilled.Of(source, fills);
     }
 
-    private sealed record Sighting(float[] Fills, float LowestOther);
+    private sealed record Sighting(float[] Fills, float LowestOther, float HighestOther);
 
-    private sealed record Looking(RasterSource Source) : ITileTask<Sighting>
+    private sealed record Looking(RasterSource Source, float[] Suspects) : ITileTask<Sighting>
     {
         public Sighting Run(Rectangle window, TileContext context)
         {
             using var bands = context.Read(Source, window);
-            float[] fills = Array.FindAll(Customary, fill => bands.Any(band => Holds(band.Span, fill)));
-            float lowest = float.MaxValue;
+            float[] fills = Array.FindAll(Suspects, fill => bands.Any(band => Holds(band.Span, fill)));
+            (float lowest, float highest) = (float.MaxValue, float.MinValue);
+            using var filled = new Plane<float>(window);
             foreach (var band in bands)
             {
                 Array.ForEach(fills, fill => Nodata.Mark(band.Span, fill));
-                Arithmetic.Fill(band.Span, float.MaxValue, band.Span);
-                lowest = Math.Min(lowest, TensorPrimitives.Min(band.Span));
+                Arithmetic.Fill(band.Span, float.MaxValue, filled.Span);
+                lowest = Math.Min(lowest, TensorPrimitives.Min(filled.Span));
+                Arithmetic.Fill(band.Span, float.MinValue, filled.Span);
+                highest = Math.Max(highest, TensorPrimitives.Max(filled.Span));
             }
 
-            return new Sighting(fills, lowest);
+            return new Sighting(fills, lowest, highest);
         }
 
         /// <summary>By its bits, which are searched a vector at a time as floats are not.</summary>

@@ -23,6 +23,12 @@ internal sealed record ImageOptions(
     /// <summary>Gives the window of a grid that holds the area of interest, where that is known.</summary>
     public Func<RasterGrid, Rectangle?>? Area { get; init; }
 
+    /// <summary>Whether its values are heights, which are read in metres, and of which zero is no collar.</summary>
+    public bool HoldsHeights { get; init; }
+
+    /// <summary>The unit of those, whatever their files say.</summary>
+    public HeightUnit HeightUnit { get; init; }
+
     /// <summary>Whether it is opened only to be described.</summary>
     public bool HeadersOnly { get; init; }
 

@@ -20,7 +20,7 @@ internal static class Imagery
         var roles = RolesOfGround(stored.Source, options.Roles);
         var image = MaskBands.Apply(stored, options, run);
         var source = BandAssignment.Assign(image.Source, roles, options.Sensor);
-        if (!options.KeepCollar && !options.HeadersOnly && !source.IsTrimmed)
+        if (!options.KeepCollar && !options.HeadersOnly && !options.HoldsHeights && !source.IsTrimmed)
         {
             // The collar is looked for under the clouds too.
             var trimmed = Collars.Remove(source with { Masks = [] }, run);

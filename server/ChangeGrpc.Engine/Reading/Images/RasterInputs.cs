@@ -22,7 +22,9 @@ internal static class RasterInputs
     public static RasterSource OpenImage(ImageFile file, ImageOptions options, Run run)
     {
         var (source, palette) = Open(file, options, run);
-        return Georeferencing.Place(Colored(source, palette), options, Resampling.Cubic, run);
+        return options.HoldsHeights
+            ? HeightFiles.Read(source, file.File, options, run)
+            : Georeferencing.Place(Colored(source, palette), options, Resampling.Cubic, run);
     }
 
     private static RasterSource Colored(RasterSource source, IReadOnlyList<Color> palette)

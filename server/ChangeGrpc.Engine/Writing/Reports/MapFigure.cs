@@ -18,6 +18,9 @@ internal sealed record MapFigure(View View, GroundArea Ground)
     /// <summary>From the first in rank.</summary>
     public IReadOnlyList<MapOutline> Hotspots { get; init; } = [];
 
+    /// <summary>What those outlines are, if they are few.</summary>
+    public string HotspotsTitle { get; init; } = "Hot spots";
+
     /// <summary>Two pictures, with a handle that wipes from one to the other.</summary>
     public Html Swipe(string left, string right, string leftTitle = "Before", string rightTitle = "After")
     {
@@ -58,7 +61,7 @@ internal sealed record MapFigure(View View, GroundArea Ground)
             string place = $"left:{corner.X / size.Width:0.##%};top:{corner.Y / size.Height:0.##%}";
             return Html.Of($"""<b class="spots" style="{place}">{hotspot.Number}</b>""");
         });
-        string which = Hotspots.Count > MostOutlined ? $"Top {MostOutlined} hot spots" : "Hot spots";
+        string which = Hotspots.Count > MostOutlined ? $"Top {MostOutlined} hot spots" : HotspotsTitle;
         return Html.Of($"""
             <figure class="map">
             <div class="frame" style="--aspect:{(double)size.Width / size.Height:0.#####}">

@@ -79,6 +79,13 @@ internal static class Pictures
     public static string Png(View view, Func<int, Color> paint) =>
         $"data:image/png;base64,{Convert.ToBase64String(PictureEncoder.Png(view.Coarse.Size, Paint(view, paint)))}";
 
+    /// <summary>The means of a source of one band over the pixels of a view.</summary>
+    public static Plane<float> Means(RasterSource source, View view, Run run) =>
+        Shrink(new ShrinkTask(source, view.Factor, AsFlags: false), view, run).Single();
+
+    /// <summary>A picture that is opaque, and blank where it is painted with null.</summary>
+    public static string Opaque(View view, Func<int, Color?> paint) => Jpeg(view, i => paint(i) ?? Blank);
+
     private static BandStack Shrink(ShrinkTask task, View view, Run run) =>
         task.Gather(view.Window, parts => run.Map(task, parts));
 
