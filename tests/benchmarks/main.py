@@ -5,6 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import elevation
 import registration
 import reviewing
 import scenes
@@ -12,7 +13,8 @@ import serving
 import textures
 from bench import LAUNCHER, Bench, measure
 
-BENCHMARKS = {benchmark.__name__: benchmark for module in (textures, scenes, reviewing, registration, serving)
+BENCHMARKS = {benchmark.__name__: benchmark
+              for module in (textures, scenes, reviewing, registration, elevation, serving)
               for benchmark in module.BENCHMARKS}
 
 

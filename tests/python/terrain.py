@@ -4,7 +4,8 @@ from scipy import ndimage
 
 from product import UTM
 
-PIXEL_AREA = UTM[1] ** 2
+PIXEL_AREA = (UTM[1] / 0.9996) ** 2
+"""On the ground, at the central meridian."""
 
 
 def hills(x, y, seed=1):
@@ -28,6 +29,13 @@ def bell(column, row, width, height):
 def slab(rows, columns, height):
     return lambda x, y: height * (np.clip(np.minimum(x - columns.start + 1, columns.stop - x), 0, 1)
                                   * np.clip(np.minimum(y - rows.start + 1, rows.stop - y), 0, 1))
+
+
+def houses(x, y):
+    """Blocks from 4 to 25 m high on level ground."""
+    random = np.random.default_rng(3)
+    return 20 + sum(slab(*(slice(start, start + random.integers(10, 28)) for start in (top, left)),
+                         random.uniform(4, 25))(x, y) for top in range(10, 230, 43) for left in range(12, 260, 43))
 
 
 def volume(change, shape):

@@ -66,10 +66,10 @@ public sealed record ErrorBySlope(SlopeClass[] Classes, float[] Deviations)
 
     /// <summary>Each pixel's deviation; NaN where its difference is.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Plane<float> Of(Plane<float> differences, Plane<byte> slopes)
+    public Plane<float> Of(SurfaceDifference difference)
     {
-        var errors = new Plane<float>(slopes.Window);
-        var codes = slopes.Span;
+        var errors = new Plane<float>(difference.Slope.Window);
+        var codes = difference.Slope.Span;
         var each = errors.Span;
         float[] table = Deviations;
         for (int at = 0; at < codes.Length; at++)
@@ -77,7 +77,8 @@ public sealed record ErrorBySlope(SlopeClass[] Classes, float[] Deviations)
             each[at] = table[codes[at]];
         }
 
-        Nodata.Copy(differences, errors);
+        Pixelwise.Map(default(Greatest), each, difference.LeastErrors.Span, each);
+        Nodata.Copy(difference.Heights, errors);
         return errors;
     }
 

@@ -25,7 +25,7 @@ public sealed record HeightDetection(float[] Deviations, float[] Starts, float R
     private const int Scales = 5;
 
     /// <summary>How many pixels a region spreads at each scale.</summary>
-    private const int Growth = 10;
+    private const int Growth = 9;
 
     private const int LeastPixels = 4;
 
@@ -73,6 +73,7 @@ public sealed record HeightDetection(float[] Deviations, float[] Starts, float R
     {
         using var scores = differences.Crop(differences.Window);
         Arithmetic.Divide(scores.Span, errors.Span);
+        HoldEdges(scores);
         using var left = scores.Crop(scores.Window);
         var growth = new SeededGrowth(scores.Window, Growth);
         for (int scale = 0; scale < Scales; scale++)
@@ -81,22 +82,18 @@ public sealed record HeightDetection(float[] Deviations, float[] Starts, float R
             using (sums)
             using (cover)
             {
-                var significance = new Significance(1 / Deviations[scale], Starts[scale] / Resolution);
-                Pixelwise.Map(significance, sums.Span, cover.Span, errors.Span, sums.Span);
+                Pixelwise.Map(SignificanceAt(scale), sums.Span, cover.Span, errors.Span, sums.Span);
                 Nodata.Copy(left, sums);
                 growth.Spread(sums.Span, Starts[scale], BesideChange, Spread.Confidence, left.Span);
             }
         }
 
-        // Where wider means have hardly less error, they cannot follow a rim as it thins out.
-        if (growth.HasAny && Deviations[^1] > 0.45f * Deviations[RimScale])
-        {
-            using var means = Padding.Tent(scores, RimScale, float.NaN);
-            Rims.Add(growth.Codes, means, 2 * Spread.Confidence * Deviations[RimScale]);
-        }
-
         if (growth.HasAny)
         {
+            using var means = Padding.Tent(scores, RimScale, float.NaN);
+            left.Span.Fill(1);
+            Pixelwise.Map(SignificanceAt(RimScale), means.Span, left.Span, errors.Span, means.Span);
+            Rims.Add(growth.Codes, means);
             Tidy(growth.Codes, differences);
         }
 
@@ -132,6 +129,24 @@ public sealed record HeightDetection(float[] Deviations, float[] Starts, float R
         }
     }
 
+    /// <summary>Heights beside a void are extrapolated, and often poor. They may join a region, but not start one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void HoldEdges(Plane<float> scores)
+    {
+        using var padded = Padding.Around(scores, 1, float.NaN);
+        var window = scores.Window;
+        float[] upright = new float[window.Width];
+        for (int y = window.Top; y < window.Bottom; y++)
+        {
+            var row = padded.Row(y);
+            Arithmetic.Subtract(padded.Row(y - 1, window), padded.Row(y + 1, window), upright);
+            Arithmetic.Subtract(upright, row[..window.Width], upright);
+            Pixelwise.Map(default(Holding), scores.Row(y), upright, row[2..], scores.Row(y));
+        }
+    }
+
+    private Significance SignificanceAt(int scale) => new(1 / Deviations[scale], Starts[scale] / Resolution);
+
     /// <summary>Takes out what changed by less than the least, and then specks.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Tidy(Plane<byte> codes, Plane<float> differences)
@@ -161,6 +176,12 @@ public sealed record HeightDetection(float[] Deviations, float[] Starts, float R
             var factor = Vector.MinNative(Vector.SquareRoot(cover) * perDeviation, c * perHeight);
             return a * factor / cover;
         }
+    }
+
+    private readonly struct Holding : IPixelOperator
+    {
+        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) => Vector.ConditionalSelect(
+            Vector.IsNaN(b + c), Vector.Clamp(a, Vector.Create(-2.5f), Vector.Create(2.5f)), a);
     }
 
     private readonly struct WellCovered(float leastCover) : IPixelOperator

@@ -52,12 +52,9 @@ public static class Slopes
             Pixelwise.Map(default(Squares), own.Row(y), line.Span, own.Row(y));
         }
 
-        var spilled = new Plane<float>(window);
+        var spilled = Greatest.Around(own);
         for (int y = window.Top; y < window.Bottom; y++)
         {
-            var most = line.Span;
-            Pixelwise.Map(default(Greatest), own.Row(y - 1), own.Row(y), own.Row(y + 1), most);
-            Pixelwise.Map(default(Greatest), most, most[1..], most[2..], spilled.Row(y));
             Pixelwise.Map(default(Spill), own.Row(y, window), spilled.Row(y), spilled.Row(y));
         }
 
@@ -78,12 +75,6 @@ public static class Slopes
     private readonly struct Squares : IPixelOperator
     {
         public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) => a * a + b * b;
-    }
-
-    private readonly struct Greatest : IPixelOperator
-    {
-        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) =>
-            Vector.MaxNative(a, Vector.MaxNative(b, c));
     }
 
     private readonly struct Spill : IPixelOperator

@@ -114,7 +114,7 @@ public sealed class StableGround(IReadOnlyList<SurveyBlock> blocks, PixelSpacing
         SurfaceDifference difference, Level level, ErrorBySlope errors, HeightDetection detection)
     {
         var mask = Residuals(difference.Heights, level);
-        using var deviations = errors.Of(mask, difference.Slope);
+        using var deviations = errors.Of(difference);
         using var codes = detection.Find(mask, deviations);
         using var changed = Codes.ToFloats(codes, codes.Window);
         Pixelwise.Map(new Beyond(0, 1, 0), changed.Span, changed.Span);
@@ -132,7 +132,7 @@ public sealed class StableGround(IReadOnlyList<SurveyBlock> blocks, PixelSpacing
         SurfaceDifference difference, Plane<float> stable, Level level, ErrorBySlope errors)
     {
         var scores = Residuals(difference.Heights, level, stable);
-        using var deviations = errors.Of(scores, difference.Slope);
+        using var deviations = errors.Of(difference);
         Arithmetic.Divide(scores.Span, deviations.Span);
         Pixelwise.Map(new Beyond(Blunder, float.NaN, 0), scores.Span, deviations.Span);
         Nodata.Copy(deviations, scores);

@@ -4,7 +4,8 @@ using ChangeGrpc.Imaging.Planes;
 namespace ChangeGrpc.Imaging.Elevation;
 
 /// <summary>The later heights less the earlier once they are aligned, with the slope of each pixel.</summary>
-public sealed record SurfaceDifference(Plane<float> Heights, Plane<byte> Slope) : IDisposable
+/// <param name="LeastErrors">What walls and crests make of each pixel's deviation, whatever its slope.</param>
+public sealed record SurfaceDifference(Plane<float> Heights, Plane<byte> Slope, Plane<float> LeastErrors) : IDisposable
 {
     /// <summary>The part of the earlier date that a window needs.</summary>
     public static Rectangle Earlier(Rectangle window) => Rectangle.Inflate(window, Slopes.Halo, Slopes.Halo);
@@ -32,13 +33,14 @@ public sealed record SurfaceDifference(Plane<float> Heights, Plane<byte> Slope) 
             Pixelwise.Map(default(Sea), before.Row(y, window), after.Row(y + nearest.Y, source), row, row);
         }
 
-        return new(heights, Slopes.Of(before, moved, spacing, window));
+        return new(heights, Slopes.Of(before, moved, spacing, window), Breaks.Errors(before, moved, window));
     }
 
     public void Dispose()
     {
         Heights.Dispose();
         Slope.Dispose();
+        LeastErrors.Dispose();
     }
 
     private readonly struct Sea : IPixelOperator

@@ -63,6 +63,9 @@ public static class SurfaceShift
             var (own, ahead) = (Pixelwise.LoadPart(nearest[x..]), Pixelwise.LoadPart(next[x..]));
             var (last, rise) = (own - Pixelwise.LoadPart(behind[x..]), ahead - own);
             var (near, far) = (rise - last, Pixelwise.LoadPart(beyond[x..]) - ahead - rise);
+            (near, far) = (
+                Vector.ConditionalSelect(Vector.IsNaN(near), far, near),
+                Vector.ConditionalSelect(Vector.IsNaN(far), near, far));
             var limit = 2 * Vector.MinNative(Vector.Abs(near), Vector.Abs(far));
             var bend = Vector.ClampNative(near * (1 - share) + far * share, -limit, limit)
                 & Vector.As<int, float>(Vector.GreaterThan(near * far, Vector<float>.Zero));

@@ -7,8 +7,11 @@ namespace ChangeGrpc.Imaging.Elevation;
 public sealed record VolumeError(ErrorCorrelation Correlation, double LevelVariance)
 {
     /// <summary>One connected region.</summary>
-    public RegionSums Region(HeightSums sums, Scatter places) =>
-        new(sums, places, sums.Error * sums.Error * Correlation.OverRegion(places), sums.Error * sums.Error);
+    public RegionSums Region(HeightSums sums, Scatter places)
+    {
+        double all = sums.Error * sums.Error;
+        return new(sums, places, all * (Correlation.OverRegion(places) + OfOutline(sums)), all);
+    }
 
     public double Of(RegionSums regions)
     {
@@ -20,6 +23,13 @@ public sealed record VolumeError(ErrorCorrelation Correlation, double LevelVaria
     }
 
     /// <summary>For ground of unknown shape, which is taken at its worst: as one disc.</summary>
-    public double Of(HeightSums sums) =>
-        Spread.Confidence * sums.Error * Math.Sqrt(Correlation.OverDisc(sums.Pixels) + LevelVariance);
+    /// <param name="isDetected">Whether its outline was found in the differences, and not given.</param>
+    public double Of(HeightSums sums, bool isDetected) => Spread.Confidence * sums.Error
+        * Math.Sqrt(Correlation.OverDisc(sums.Pixels) + LevelVariance + (isDetected ? OfOutline(sums) : 0));
+
+    /// <summary>
+    /// An outline that was found in noise misses or adds some 0.3 deviations of height for each pixel of its length.
+    /// The length is about 3.5 roots of the area, so the share of the variance is one over the area.
+    /// </summary>
+    private static double OfOutline(HeightSums sums) => 1 / Math.Max(1, sums.Pixels);
 }

@@ -26,7 +26,7 @@ internal sealed record DifferenceTask(
         using var before = context.ReadPlane(Before, SurfaceDifference.Earlier(around));
         using var after = context.ReadPlane(After, SurfaceDifference.Later(around, Shift));
         using var difference = SurfaceDifference.Of(before, after, Shift, Level, Spacing, around);
-        using var errors = Errors.Of(difference.Heights, difference.Slope);
+        using var errors = Errors.Of(difference);
         using var found = Detection.Find(difference.Heights, errors);
 
         var (levels, changes) = (errors.Crop(window), found.Crop(window));
@@ -35,10 +35,10 @@ internal sealed record DifferenceTask(
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static Plane<float> Edges(Plane<byte> changes, Plane<float> heights)
+    private static Plane<byte> Edges(Plane<byte> changes, Plane<float> heights)
     {
         var window = changes.Window;
-        var edges = new Plane<float>(window, 0);
+        var edges = new Plane<byte>(window, 0);
         for (int y = window.Top; y < window.Bottom; y++)
         {
             var codes = changes.Row(y);
@@ -48,8 +48,10 @@ internal sealed record DifferenceTask(
             var below = heights.Row(y + 1, window);
             for (int x = codes.IndexOfAnyExcept(HeightDetection.Same); x >= 0 && x < codes.Length; x++)
             {
-                bool isEdge = codes[x] != HeightDetection.Same && float.IsNaN(row[x] + row[x + 2] + above[x] + below[x]);
-                marks[x] = isEdge ? 1 : 0;
+                if (codes[x] != HeightDetection.Same && float.IsNaN(row[x] + row[x + 2] + above[x] + below[x]))
+                {
+                    marks[x] = 1;
+                }
             }
         }
 

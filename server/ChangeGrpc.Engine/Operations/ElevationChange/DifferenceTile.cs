@@ -8,7 +8,7 @@ namespace ChangeGrpc.Engine.Operations.ElevationChange;
 /// <param name="Changes">Same, lowered or raised; same at nodata too.</param>
 /// <param name="Edges">One for a changed pixel that lies beside nodata, and else zero.</param>
 internal sealed record DifferenceTile(
-    Plane<float> Heights, Plane<float> Detection, Plane<byte> Changes, Plane<float> Edges) : IDisposable
+    Plane<float> Heights, Plane<float> Detection, Plane<byte> Changes, Plane<byte> Edges) : IDisposable
 {
     public void Dispose() => Array.ForEach<IDisposable>([Heights, Detection, Changes, Edges], plane => plane.Dispose());
 }

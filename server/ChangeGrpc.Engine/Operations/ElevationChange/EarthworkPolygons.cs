@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Engine.Writing.Layers;
@@ -35,12 +34,11 @@ internal sealed class EarthworkPolygons : IDisposable
             new($"volume_{volumes.Unit}", FieldKind.Real),
             new($"uncertainty_{volumes.Unit}", FieldKind.Real),
             new("edge_pixels", FieldKind.Whole64),
+            new($"void_{volumes.Unit}", FieldKind.Real),
         ];
         layer = new VectorLayer("changes.gpkg", volumes.Ground, fields, run) { Tolerance = tolerance };
-        lowered = new(HeightDetection.Lowered, volumes.Ground, (runs, sums, places, edges) =>
-            Cut += Write(ElevationLegends.Kinds[0], runs, volumes.Error.Region(sums, places), edges));
-        raised = new(HeightDetection.Raised, volumes.Ground, (runs, sums, places, edges) =>
-            Fill += Write(ElevationLegends.Kinds[1], runs, volumes.Error.Region(sums, places), edges));
+        lowered = new(HeightDetection.Lowered, volumes.Ground, found => Cut += Write(ElevationLegends.Kinds[0], found));
+        raised = new(HeightDetection.Raised, volumes.Ground, found => Fill += Write(ElevationLegends.Kinds[1], found));
     }
 
     public RegionSums Cut { get; private set; }
@@ -52,18 +50,19 @@ internal sealed class EarthworkPolygons : IDisposable
     /// <summary>How many of them touch a void or the edge of the data.</summary>
     public long CutShort { get; private set; }
 
+    /// <summary>The volume of cut and of fill together that voids within them seem to hide.</summary>
+    public double Hidden { get; private set; }
+
     /// <summary>By volume, from the largest; their shapes are in pixels.</summary>
     public IReadOnlyList<(Earthwork Work, Polygon Shape)> Largest => largest;
 
     /// <summary>Takes the next tile. They must come row by row, from left to right.</summary>
     public void Add(DifferenceTile tile)
     {
-        float[] depths = new float[tile.Heights.Width];
         for (int y = tile.Heights.Window.Top; y < tile.Heights.Window.Bottom; y++)
         {
-            TensorPrimitives.Negate(tile.Heights.Row(y), depths);
-            lowered.Add(tile, y, depths);
-            raised.Add(tile, y, tile.Heights.Row(y));
+            lowered.Add(tile, y);
+            raised.Add(tile, y);
         }
     }
 
@@ -76,16 +75,19 @@ internal sealed class EarthworkPolygons : IDisposable
 
     public void Dispose() => layer.Dispose();
 
-    private RegionSums Write(LegendEntry kind, List<PixelRun> runs, RegionSums region, long edges)
+    private RegionSums Write(LegendEntry kind, EarthworkRegion found)
     {
-        var (work, shape) = (volumes.Describe(region), Geometries.Polygon(Outline.Trace(CollectionsMarshal.AsSpan(runs))));
+        var region = volumes.Error.Region(found.Sums, found.Places);
+        var work = volumes.Describe(region);
+        var shape = Geometries.Polygon(Outline.Trace(CollectionsMarshal.AsSpan(found.Runs)));
+        double hidden = found.Hidden * volumes.Ground.SquareMetresPerUnit;
         layer.Add(
             shape,
             [
-                kind.Label, work.Area, (long)region.Sums.Pixels, work.MeanChange, work.GreatestChange, work.Volume,
-                work.Uncertainty, edges,
+                kind.Label, work.Area, (long)found.Sums.Pixels, work.MeanChange, work.GreatestChange, work.Volume,
+                work.Uncertainty, found.Edges, hidden,
             ]);
-        (Count, CutShort) = (Count + 1, CutShort + (edges > 0 ? 1 : 0));
+        (Count, CutShort, Hidden) = (Count + 1, CutShort + (found.Edges > 0 ? 1 : 0), Hidden + Math.Abs(hidden));
         int rank = largest.FindLastIndex(other => Math.Abs(other.Work.Volume) >= Math.Abs(work.Volume)) + 1;
         largest.Insert(rank, (work, shape));
         largest.RemoveRange(Math.Min(Listed, largest.Count), Math.Max(0, largest.Count - Listed));

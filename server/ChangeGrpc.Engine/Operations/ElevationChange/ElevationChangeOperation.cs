@@ -36,7 +36,6 @@ internal static class ElevationChangeOperation
         }
 
         polygons.Finish();
-        WarnIfCutShort(polygons, run);
         double greatest = polygons.Largest.Select(each => Math.Abs(each.Work.GreatestChange)).DefaultIfEmpty().Max();
         var ramp = ElevationLegends.Differences(Math.Max(0.7 * greatest, 50 * fit.Errors.Typical));
         var written = maps.Finish(ramp, fit.Errors);
@@ -59,6 +58,7 @@ internal static class ElevationChangeOperation
             Prepared = new Prepared { LeftOut = { pair.Dates.LeftOut?.Entries ?? [] } },
         };
         summary.Headline = Headline(summary, fit, volumes);
+        WarnIfCutShort(polygons, summary, run);
 
         run.Begin(Stage.Report);
         new ElevationReport(summary, pair, fit, volumes, run).Write(request, written, polygons);
@@ -77,14 +77,19 @@ internal static class ElevationChangeOperation
             : $"{char.ToUpperInvariant(both[0])}{both[1..]}, in {Words.Count(summary.Polygons, "polygon")}.";
     }
 
-    private static void WarnIfCutShort(EarthworkPolygons polygons, Run run)
+    private static void WarnIfCutShort(EarthworkPolygons polygons, ElevationChangeSummary summary, Run run)
     {
         if (polygons.CutShort > 0)
         {
+            double share = polygons.Hidden / (Math.Abs(summary.Cut.Volume) + Math.Abs(summary.Fill.Volume));
             run.Warn(
                 "VOLUMES_INCOMPLETE",
-                $"Voids or the edge of the data touch {Words.Count(polygons.CutShort, "polygon")}. Voids are not "
-                + "filled, so their volumes count only the ground that was measured; see the field edge_pixels.");
+                $"Voids or the edge of the data touch {Words.Count(polygons.CutShort, "polygon")}. A volume counts "
+                + "only the ground that was measured."
+                + (share > 0.001
+                    ? $" Voids inside the polygons would add about {Words.Share(share)}; see the field "
+                        + $"void_{summary.VolumeUnit}."
+                    : ""));
         }
     }
 }

@@ -26,13 +26,19 @@ internal static class ElevationLegends
         new(1.5, Color.FromArgb(130, Diverging[^2]), "Mostly fill"),
     ];
 
-    /// <summary>A ramp whose stops lie at round heights, each about four times the last, so that shallow change shows.</summary>
+    /// <summary>A ramp whose stops lie at round heights, each about five times the last, so that shallow change shows.</summary>
     /// <param name="greatest">The largest change that it is to tell from others.</param>
     public static LegendEntry[] Differences(double greatest)
     {
         double top = Round(greatest);
-        double[] stops = [-top, -Round(top / 5), -Round(top / 25), 0, Round(top / 25), Round(top / 5), top];
-        return [.. stops.Zip(Diverging, (stop, color) => new LegendEntry(stop, color, $"{stop:+0.####;−0.####;0} m"))];
+        return Ramp(Round(top / 25), Round(top / 5), top);
+    }
+
+    /// <summary>A ramp that is pale within an error, and at its deepest some ten times as far.</summary>
+    public static LegendEntry[] Errors(double deviation)
+    {
+        double first = Round(1.5 * deviation);
+        return Ramp(first, 2 * first, 5 * first);
     }
 
     /// <summary>The colour of a height along such a ramp.</summary>
@@ -64,5 +70,11 @@ internal static class ElevationLegends
     {
         double decade = Math.Pow(10, Math.Floor(Math.Log10(value)));
         return decade * Array.Find([1, 2, 5, 10], (int step) => step * decade >= value * 0.999);
+    }
+
+    private static LegendEntry[] Ramp(double first, double second, double third)
+    {
+        double[] stops = [-third, -second, -first, 0, first, second, third];
+        return [.. stops.Zip(Diverging, (stop, color) => new LegendEntry(stop, color, $"{stop:+0.#####;−0.#####;0} m"))];
     }
 }

@@ -2,6 +2,7 @@ using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Reading.Images;
 using ChangeGrpc.Engine.Reading.Labels;
 using ChangeGrpc.Engine.Running;
+using ChangeGrpc.Imaging.Elevation;
 using ChangeGrpc.Imaging.Radiometry;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;
@@ -9,14 +10,8 @@ using ChangeGrpc.V1;
 namespace ChangeGrpc.Engine.Operations.ElevationChange;
 
 /// <summary>One date's heights in metres, on its own grid.</summary>
-/// <param name="Step">What its heights were rounded to; zero if they were not.</param>
-/// <param name="Highest">How far they reach from zero.</param>
-/// <param name="HasLoneZeros">Whether it has heights of zero, and no others near that.</param>
-internal sealed record ElevationModel(RasterSource Source, LengthUnit Unit, double Step, double Highest, bool HasLoneZeros)
+internal sealed record ElevationModel(RasterSource Source, LengthUnit Unit, HeightValues Values)
 {
-    /// <summary>In metres. No coast is so steep all along that nothing lies between the sea and this.</summary>
-    public const float FarFromZero = 25;
-
     private const int PixelsToSee = 200_000;
 
     private static readonly string[] NamesOfHeights = ["elevation", "height", "heights", "dem", "dsm", "dtm", "z"];
@@ -39,25 +34,8 @@ internal sealed record ElevationModel(RasterSource Source, LengthUnit Unit, doub
 
         var band = source.Bands[0];
         float[] sample = SceneSample.OfPlane(new ReadTask([source]), source.Grid.Size, run, PixelsToSee);
-        var (lowest, highest) = (float.MaxValue, 0f);
-        bool hasZeros = false, isWhole = true;
-        foreach (float height in sample)
-        {
-            double stored = (height - band.Offset) / band.Scale;
-            isWhole &= Math.Abs(stored - Math.Round(stored)) < 0.02;
-            hasZeros |= height == 0;
-            lowest = height == 0 ? lowest : Math.Min(lowest, Math.Abs(height));
-            highest = Math.Max(highest, Math.Abs(height));
-        }
-
-        // A drawn surface of a few levels has whole numbers too, and they are exact.
-        bool isRounded = isWhole && sample.Distinct().Skip(3).Any();
-        return new ElevationModel(
-            source,
-            band.HeightUnit ?? LengthUnit.Metre,
-            isRounded ? Math.Abs(band.Scale) : 0,
-            highest,
-            hasZeros && lowest > FarFromZero && highest > 0);
+        var values = HeightValues.Of(sample, band.Scale, band.Offset);
+        return new ElevationModel(source, band.HeightUnit ?? LengthUnit.Metre, values);
     }
 
     /// <summary>The model as it is if its heights are in another unit than was thought.</summary>
@@ -70,8 +48,7 @@ internal sealed record ElevationModel(RasterSource Source, LengthUnit Unit, doub
         {
             Source = Source with { Bands = [band with { Calibration = band.Calibration?.Then(scaling) ?? scaling }] },
             Unit = unit,
-            Step = Step * factor,
-            Highest = Highest * factor,
+            Values = Values with { Step = Values.Step * factor, Highest = Values.Highest * factor },
         };
     }
 

@@ -2,6 +2,7 @@ using ChangeGrpc.Engine.Preparing;
 using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Reading.Images;
 using ChangeGrpc.Engine.Running;
+using ChangeGrpc.Imaging.Elevation;
 using ChangeGrpc.V1;
 
 namespace ChangeGrpc.Engine.Operations.ElevationChange;
@@ -17,8 +18,10 @@ internal sealed record ElevationPair(ImagePair Dates, ElevationModel Earlier, El
 
     /// <summary>The largest difference of heights that rounding and interpolation can make, in metres.</summary>
     public float Resolution => (float)Math.Max(
-        0.505 * (Earlier.Step + Later.Step),
-        Math.Max(Math.Min(0.005 * Ground.Spacing.Typical, 0.05), 2e-6 * Math.Max(Earlier.Highest, Later.Highest)));
+        0.505 * (Earlier.Values.Step + Later.Values.Step),
+        Math.Max(
+            Math.Min(0.005 * Ground.Spacing.Typical, 0.05),
+            2e-6 * Math.Max(Earlier.Values.Highest, Later.Values.Highest)));
 
     public static ElevationPair Open(ElevationChangeRequest request, Run run)
     {
@@ -57,19 +60,19 @@ internal sealed record ElevationPair(ImagePair Dates, ElevationModel Earlier, El
     /// <summary>The sea is at zero on both dates. A collar of zeros lies, in part, on the other date's high ground.</summary>
     private static bool ZerosAreVoids(ElevationModel earlier, ElevationModel later, float[] first, float[] second)
     {
-        if (!earlier.HasLoneZeros && !later.HasLoneZeros)
+        if (!earlier.Values.HasLoneZeros && !later.Values.HasLoneZeros)
         {
             return false;
         }
 
         float[] facing = [.. first.Zip(second).Where(pair => pair.First == 0 || pair.Second == 0)
             .Select(pair => Math.Abs(pair.First + pair.Second))];
-        return facing.Count(height => height > ElevationModel.FarFromZero) > 0.2 * facing.Length;
+        return facing.Count(height => height > HeightValues.FarFromZero) > 0.2 * facing.Length;
     }
 
     private static ElevationModel WithoutZeros(ElevationModel model, Run run)
     {
-        if (!model.HasLoneZeros)
+        if (!model.Values.HasLoneZeros)
         {
             return model;
         }

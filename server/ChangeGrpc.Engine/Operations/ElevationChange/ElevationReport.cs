@@ -13,36 +13,37 @@ internal sealed class ElevationReport(
     public void Write(ElevationChangeRequest request, WrittenMaps maps, EarthworkPolygons polygons)
     {
         var ground = pair.Ground;
-        var pictures = ElevationPictures.Of(pair, maps, run);
+        var errors = ElevationLegends.Errors(fit.Errors.Typical);
+        var pictures = ElevationPictures.Of(pair, maps, errors, run);
         var map = new MapFigure(pictures.View, ground);
         var numbered = map with
         {
             Hotspots = [.. polygons.Largest.Select((each, place) => new MapOutline(place + 1, each.Shape))],
             HotspotsTitle = "Largest polygons",
         };
-        var legend = ReportPage.Legend(maps.Ramp);
         ReportPage.Write(
             run,
             summary.Headline,
             ReportPage.Figures(
             [
                 ("Cut", volumes.Format(summary.Cut)), ("Fill", volumes.Format(summary.Fill)),
-                ("Net", volumes.Format(summary.Net, signed: true)), ("Compared", ground.Format(summary.ComparedArea)),
+                ("Net", volumes.Format(summary.Net, signed: true)),
             ]),
             ReportPage.Section("Where", Html.Of($"""
-                <p>Red ground was lowered and blue ground was raised. Each ± gives a 95% interval.</p>
+                <p>Of the {ground.Format(summary.ComparedArea)} that were compared, the red ground was lowered and the
+                blue was raised. Each ± gives a 95% interval.</p>
                 {numbered.Over(pictures.Detected, "The change that was found, over the later hillshade.")}
-                {legend}
+                {ReportPage.Legend(maps.Ramp)}
                 {Largest()}
                 """)),
             ZoneTable(),
             ReportPage.Section("The two surfaces", map.Swipe(pictures.Before, pictures.After)),
             ReportPage.Section("How they were aligned", Html.Of($"""
-                {ReportPage.Facts(AlignmentFacts(request))}
-                <p></p><p>Away from the changes this map should be pale and even. Stripes, a dome, or slopes that are
-                red on one side and blue on the other are errors that alignment did not remove.</p>
+                <p>Away from the changes this map should be pale and even. Stripes, a dome, or hills that are red on
+                one side and blue on the other are errors that alignment did not remove.</p>
                 {map.Over(pictures.Everything, "Every difference once aligned, whether it is change or error.")}
-                {legend}
+                {ReportPage.Legend(errors)}
+                <div class="table">{ReportPage.Facts(AlignmentFacts(request))}</div>
                 """)),
             ErrorSection.Of(summary.Error, fit.Volumes.Correlation, ground),
             LeftOutSection.Of(pair.Dates, (pictures.Before, pictures.After), ground, run),

@@ -106,7 +106,7 @@ internal static class ElevationSurvey
     {
         var near = new ShiftFit(blocks, task.Guess, resolution).Find();
         var grid = task.Before.Grid;
-        if (near is { Directions: > 0, Coherence: > 0.6 } || Math.Min(grid.Width, grid.Height) < 32 * CoarseFactor)
+        if (near is { Directions: > 0, Coherence: > 0.85 } || Math.Min(grid.Width, grid.Height) < 32 * CoarseFactor)
         {
             return (near, task, blocks);
         }

@@ -17,7 +17,8 @@ internal sealed record Volumes(GroundArea Ground, VolumeError Error)
 
     public Earthwork Describe(RegionSums regions) => Describe(regions.Sums, Error.Of(regions));
 
-    public Earthwork Describe(HeightSums sums) => Describe(sums, Error.Of(sums));
+    /// <inheritdoc cref="VolumeError.Of(HeightSums, bool)"/>
+    public Earthwork Describe(HeightSums sums, bool isDetected = true) => Describe(sums, Error.Of(sums, isDetected));
 
     /// <summary>"12,340 ± 120 m³", to the second digit of the uncertainty and the sixth of the volume at most.</summary>
     public string Format(Earthwork work, bool signed = false)
@@ -27,7 +28,7 @@ internal sealed record Volumes(GroundArea Ground, VolumeError Error)
         {
             ("m_px", _) => (1, "m × px"),
             (_, >= 1e9) => (1e9, "km³"),
-            (_, >= 1e7) => (1e6, "million m³"),
+            (_, >= 1e6) => (1e6, "million m³"),
             _ => (1, "m³"),
         };
         if (work.Area == 0)

@@ -84,7 +84,7 @@ internal sealed class ZoneVolumes(ZoneOutlines outlines, Volumes volumes)
             Cut = volumes.Describe(cut),
             Fill = volumes.Describe(fill),
             Net = volumes.Describe(cut + fill),
-            Balance = volumes.Describe(all),
+            Balance = volumes.Describe(all, isDetected: false),
         };
     }
 

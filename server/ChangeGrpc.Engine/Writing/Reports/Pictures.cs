@@ -10,7 +10,8 @@ namespace ChangeGrpc.Engine.Writing.Reports;
 /// <summary>Pictures of rasters for a report, as data URLs.</summary>
 internal static class Pictures
 {
-    private static readonly Color Blank = Color.FromArgb(228, 230, 234);
+    /// <summary>The colour of nodata.</summary>
+    public static Color Blank { get; } = Color.FromArgb(228, 230, 234);
 
     /// <summary>Which of the planes of a source show as red, green and blue, or as grey.</summary>
     public static int[] BandsToShow(RasterSource source)
@@ -83,14 +84,14 @@ internal static class Pictures
     public static Plane<float> Means(RasterSource source, View view, Run run) =>
         Shrink(new ShrinkTask(source, view.Factor, AsFlags: false), view, run).Single();
 
-    /// <summary>A picture that is opaque, and blank where it is painted with null.</summary>
-    public static string Opaque(View view, Func<int, Color?> paint) => Jpeg(view, i => paint(i) ?? Blank);
+    /// <param name="pixels">Red, green, blue and alpha in turn.</param>
+    public static string Jpeg(View view, byte[] pixels) =>
+        $"data:image/jpeg;base64,{Convert.ToBase64String(PictureEncoder.Jpeg(view.Coarse.Size, pixels))}";
 
     private static BandStack Shrink(ShrinkTask task, View view, Run run) =>
         task.Gather(view.Window, parts => run.Map(task, parts));
 
-    private static string Jpeg(View view, Func<int, Color> paint) =>
-        $"data:image/jpeg;base64,{Convert.ToBase64String(PictureEncoder.Jpeg(view.Coarse.Size, Paint(view, paint)))}";
+    private static string Jpeg(View view, Func<int, Color> paint) => Jpeg(view, Paint(view, paint));
 
     private static byte[] Paint(View view, Func<int, Color> paint)
     {
