@@ -1,6 +1,7 @@
 """Starts an installed `changegrpc serve`, and stops it again."""
 from __future__ import annotations
 
+import os
 import shutil
 import subprocess
 import tempfile
@@ -30,9 +31,12 @@ def start(url: str, program: str, observer: Observer) -> None:
         # The server stops when its input is closed, which also happens if QGIS crashes.
         command = [_find(program, url), "serve", "--listen", parts.netloc, "--data-dir", str(data),
                    "--stop-with-stdin"]
+
+        # This server is the user's own, so it runs their networks. An older program would refuse the flag for that.
+        environment = {"CHANGEGRPC_ALLOW_UPLOADED_NETWORKS": "true", **os.environ}
         try:
             process = _started[url] = subprocess.Popen(
-                command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=log,
+                command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=log, env=environment,
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0))
         except OSError as failure:
             raise ServerUnavailable(f"'{command[0]}' could not be started: {failure.strerror}.") from failure

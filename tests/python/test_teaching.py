@@ -145,7 +145,7 @@ def test_a_model_keeps_the_forest_that_it_started_from(succeed, scene, rounds, t
     (lambda model: model["lessons"].clear(), "damaged"),
     (lambda model: model["start"].update(segment_size=-1), "damaged"),
     (lambda model: model["bands"].pop(), "3 bands"),
-    (lambda model: model.update(format_version=3), "later version")])
+    (lambda model: model.update(format_version=99), "later version")])
 def test_an_unfit_model_is_refused(refuse, scene, rounds, tmp_path, damage, cause):
     model = json.loads((rounds[3].folder / "model.json").read_text())
     damage(model)

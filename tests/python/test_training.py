@@ -71,7 +71,7 @@ def test_a_model_is_refused_for_other_bands_options_and_operations(tmp_path, ref
 
 
 @pytest.mark.parametrize("damage, says", [
-    (lambda model: model.update(format_version=3), "later version"),
+    (lambda model: model.update(format_version=99), "later version"),
     (lambda model: model.clear(), "not a ChangeGrpc model"),
     (lambda model: model["features"].pop(), "damaged"),
     (lambda model: model["texture_settings"].update(wavelet_levels=99), "damaged"),

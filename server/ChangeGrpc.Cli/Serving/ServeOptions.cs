@@ -25,6 +25,7 @@ internal sealed class ServeOptions
         ("tls-key", "file", "Its PEM private key, if that is a file of its own."),
         ("insecure", "", "Listen beyond loopback even without tokens or TLS."),
         ("data-root", "folder", "Lets every user name the files in this folder as server:PATH."),
+        ("allow-uploaded-networks", "", "Run users' own ONNX networks, and not only those under the data root."),
         ("jobs", "count", "How many jobs run at once. [default: 2]"),
         ("queue", "count", "How many jobs one user may have waiting. [default: 100]"),
         ("memory", "size", "The memory that running jobs share, such as 16GB. [default: three quarters of all]"),
@@ -34,7 +35,7 @@ internal sealed class ServeOptions
         ("job-timeout", "time", "How long a job may get no further. [default: 15m]"),
         ("client-timeout", "time", "How long a client may stall in a transfer. [default: 2m]"),
         ("drain", "time", "How long running work gets to finish after SIGTERM or Ctrl-C. [default: 1m]"),
-        ("device", "auto|cpu|opencl", "The device of requests that name none. [default: cpu]"),
+        ("device", "auto|cpu|opencl|cuda|directml", "The device of requests that name none. [default: cpu]"),
         ("cluster", "redis", "Join a cluster through this Redis, such as HOST:6379,password=WORD."),
         ("cluster-listen", "address:port", "Where other nodes reach this one. [default: 127.0.0.1:0]"),
         ("log-format", "text|json", "How to log to standard error. [default: text]"),
@@ -129,6 +130,7 @@ internal sealed class ServeOptions
             Key = Text("tls-key"),
             Insecure = Word("insecure", "false", "true") == 1,
             DataRoot = Text("data-root"),
+            AllowsUploadedNetworks = Word("allow-uploaded-networks", "false", "true") == 1,
             ConcurrentJobs = Count("jobs") ?? usual.ConcurrentJobs,
             QueueLength = Count("queue") ?? usual.QueueLength,
             Memory = Size("memory") ?? usual.Memory,
@@ -140,7 +142,7 @@ internal sealed class ServeOptions
             Drain = Time("drain") ?? usual.Drain,
             Device = Text("device") is null
                 ? Device.Unspecified
-                : (Device)(1 + Word("device", "auto", "cpu", "opencl")),
+                : (Device)(1 + Word("device", "auto", "cpu", "opencl", "cuda", "directml")),
             Cluster = Text("cluster") is { } redis ? Join(redis) : null,
             Logs = Word("log-format", "text", "json") == 1 ? LogFormat.Json : LogFormat.Text,
             Telemetry = Text("otlp") is { } url ? Connection.ParseAddress(url, "otlp") : null,

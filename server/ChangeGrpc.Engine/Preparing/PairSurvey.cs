@@ -31,16 +31,23 @@ internal sealed record PairSurvey(
     public int BandCount => Pair.BandNames.Count;
 
     /// <summary>Opens, aligns, registers and normalises a pair, as the first stages of a job.</summary>
+    /// <param name="keepsValues">Whether the pair is to be neither blurred nor levelled.</param>
     public static PairSurvey Prepare(
-        InputFile before, InputFile after, BandSettings bands, Preparation preparation, Run run, bool findsClouds =
-            true)
+        InputFile before,
+        InputFile after,
+        BandSettings bands,
+        Preparation preparation,
+        Run run,
+        bool findsClouds = true,
+        bool keepsValues = false)
     {
+        preparation = keepsValues ? new Preparation(preparation) { KeepSharpness = true } : preparation;
         run.Ignores.Unless(preparation.Normalize, "normalize is off", "invariant");
         run.Begin(Aligning);
         var pair = ImagePair.Open(before, after, bands, preparation, run, findsClouds);
         run.Begin(preparation.Normalize ? Matching : Measuring);
-        pair = preparation is { Normalize: true, Invariant: null } ? SeamLevelling.Apply(pair, run) : pair;
-        return Fit(pair, preparation, run);
+        bool levels = !keepsValues && preparation is { Normalize: true, Invariant: null };
+        return Fit(levels ? SeamLevelling.Apply(pair, run) : pair, preparation, run);
     }
 
     public static PairSurvey Fit(ImagePair pair, Preparation preparation, Run run)

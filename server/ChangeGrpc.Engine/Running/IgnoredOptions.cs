@@ -28,6 +28,9 @@ internal sealed class IgnoredOptions(OperationDeclaration operation, IMessage re
     public void UnlessEver(bool applies, string reason, string field) =>
         undecided[field] = applies ? null : undecided.GetValueOrDefault(field, reason);
 
+    /// <summary>For an option that has had its effect, though a later step may have no use for it.</summary>
+    public void Uses(string field) => told.UnionWith(Named(field));
+
     public void WarnOfRest()
     {
         foreach (var (field, reason) in undecided.Where(option => option.Value is not null))

@@ -39,6 +39,9 @@ internal sealed class Run(
     /// <summary>What has done the dense work so far.</summary>
     public string Device => devices.Count > 0 ? string.Join(", ", devices) : Devices.Cpu;
 
+    /// <summary>What the request, or else its server, asks for.</summary>
+    public Device WantedDevice => DeviceOf(request, host);
+
     public IgnoredOptions Ignores => field ??= new IgnoredOptions(operation, request, Warn);
 
     /// <summary>More threads than cores would only take more memory.</summary>
@@ -49,6 +52,15 @@ internal sealed class Run(
     public ParallelOptions Workers => new() { MaxDegreeOfParallelism = Threads, CancellationToken = cancellation };
 
     public DataFile Locate(InputFile file) => inputs.Locate(file);
+
+    /// <inheritdoc cref="RunHost.MayRun"/>
+    public bool MayRun(InputFile file) => host.MayRun?.Invoke(file) ?? true;
+
+    /// <summary>Notes a device that a task used by its own means.</summary>
+    public void Used(string device) => devices.Add(device);
+
+    /// <inheritdoc cref="TileContext.Release"/>
+    public void Release() => executor.Release();
 
     /// <summary>Lists the stages that the operation may go through, in their order.</summary>
     public void Plan(IEnumerable<Stage> stages) => progress = new([.. stages, Stage.Finishing], observer);
@@ -99,6 +111,10 @@ internal sealed class Run(
         Ignores.Unless(
             settings.Device != V1.Device.Opencl || devices.Count > 0,
             "this run computes no GLCM, PSI, Gabor or wavelet features and scores no forest",
+            "device");
+        Ignores.Unless(
+            settings.Device is not (V1.Device.Cuda or V1.Device.Directml) || devices.Count > 0,
+            "only a network runs on it",
             "device");
         return warnings;
     }

@@ -9,6 +9,9 @@ public sealed record RunHost
     /// <summary>Gives the real path of an input, which is then opened as untrusted.</summary>
     public Func<InputFile, string>? Locate { get; init; }
 
+    /// <summary>Whether an input may be run as a program, which a network is. Any may if this is not set.</summary>
+    public Func<InputFile, bool>? MayRun { get; init; }
+
     /// <summary>Is called whenever the run gets further, which is far more often than it reports progress.</summary>
     public Action? Pulse { get; init; }
 

@@ -70,7 +70,12 @@ internal sealed class JobWorkers(ServerSettings settings, DataFolder data, Worke
         };
         foreach (var (key, path) in intake.Locate(job.User, request))
         {
-            order.Files[key] = launcher.Confines && job.Inputs.Contains(key) ? worker.Folder.Admit(path) : path;
+            bool isUpload = job.Inputs.Contains(key);
+            order.Files[key] = launcher.Confines && isUpload ? worker.Folder.Admit(path) : path;
+            if (!isUpload || settings.AllowsUploadedNetworks)
+            {
+                order.Runnable.Add(key);
+            }
         }
 
         return order;

@@ -30,5 +30,6 @@ internal sealed class ServerEndpoint(ServerSettings settings, FileStore files, W
             HasDataRoot = settings.DataRoot is not null,
             Device = Devices.NameOf(settings.Device),
             WorkersConfined = workers.Confines,
+            AllowsUploadedNetworks = settings.AllowsUploadedNetworks,
         });
 }

@@ -34,6 +34,9 @@ public sealed record ServerSettings(IPEndPoint Listen, string DataDirectory)
     /// <summary>The folder whose files every user may name as inputs.</summary>
     public string? DataRoot { get; init; }
 
+    /// <summary>Whether users may run their own networks, and not only those under the data root.</summary>
+    public bool AllowsUploadedNetworks { get; init; }
+
     /// <summary>
     /// The program and arguments of a worker process. Without them jobs run, unguarded, in this one.
     /// </summary>

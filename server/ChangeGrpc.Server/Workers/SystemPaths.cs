@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Runtime.InteropServices;
+using ChangeGrpc.Engine.Analysis.Networks;
 using ChangeGrpc.Gdal;
 using ChangeGrpc.Server.Settings;
 
@@ -12,6 +13,7 @@ internal static class SystemPaths
     [
         "/bin", "/lib", "/lib64", "/usr/bin", "/usr/lib", "/usr/lib64", "/usr/libexec", "/usr/share",
         "/usr/local/lib", "/usr/local/lib64", "/usr/local/share", "/opt/amdgpu", "/opt/intel", "/opt/rocm",
+        "/usr/local/cuda",
     ];
 
     private static readonly string[] Configuration =
@@ -57,7 +59,7 @@ internal static class SystemPaths
         string[] dotnet = runtime.Parent?.Parent is { Name: "shared", Parent: { } root } ? [root.FullName] : [];
         return
         [
-            AppContext.BaseDirectory, .. dotnet, .. GdalLibrary.DataFolders(),
+            AppContext.BaseDirectory, .. dotnet, .. GdalLibrary.DataFolders(), OnnxLibrary.Folder,
             .. libraries.Select(library => Path.GetDirectoryName(library)!),
             .. Variables.SelectMany(name =>
                 Environment.GetEnvironmentVariable(name)?.Split(':', StringSplitOptions.RemoveEmptyEntries) ?? []),

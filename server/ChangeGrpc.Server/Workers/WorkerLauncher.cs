@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using ChangeGrpc.Engine.Analysis.Networks;
 using ChangeGrpc.Gdal;
 using ChangeGrpc.Server.Settings;
 using Microsoft.Extensions.Logging;
@@ -40,7 +41,7 @@ internal sealed class WorkerLauncher(ServerSettings settings, ILogger<Worker> lo
     }
 
     /// <summary>The server's own settings may hold the passwords of Redis and of a telemetry collector.</summary>
-    private static bool IsServerSetting(string variable) => variable != GdalLibrary.Variable
+    private static bool IsServerSetting(string variable) => variable is not (GdalLibrary.Variable or OnnxLibrary.Variable)
         && (variable.StartsWith("CHANGEGRPC_", StringComparison.Ordinal)
             || variable.StartsWith("OTEL_", StringComparison.Ordinal));
 

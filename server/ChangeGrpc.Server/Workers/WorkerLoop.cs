@@ -106,10 +106,12 @@ public sealed class WorkerLoop : IDisposable
 
     private RunHost HostOf(JobOrder job)
     {
+        static string Key(V1.InputFile file) => file.Path.Length > 0 ? file.Path : file.Sha256;
         relay.Slots = job.Slots;
         return new RunHost
         {
-            Locate = file => job.Files[file.Path.Length > 0 ? file.Path : file.Sha256],
+            Locate = file => job.Files[Key(file)],
+            MayRun = file => job.Runnable.Contains(Key(file)),
             Pulse = Pulse,
             Device = (V1.Device)job.Device,
             Tiles = job.Slots > 0 ? relay : null,

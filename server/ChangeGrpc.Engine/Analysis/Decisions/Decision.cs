@@ -33,7 +33,11 @@ internal sealed record Decision(IChangeScore Score, double Threshold) : ITileTas
     {
         int halo = Math.Min(LeastPixels - 1, LongestDropped);
         using var scores = Score.Score(Rectangle.Inflate(window, halo, halo), context);
-        Arithmetic.Coarsen(scores.Intensity.Span);
+        if (!Score.IsExact)
+        {
+            Arithmetic.Coarsen(scores.Intensity.Span);
+        }
+
         using var mask = ChangeMask.AtThreshold(scores.Intensity, (float)Threshold);
         if (halo > 0)
         {

@@ -16,6 +16,9 @@ internal interface IChangeScore : ITileTask<BandStack>
     /// <summary>Whether the intensity is a probability of change.</summary>
     bool IsProbability => false;
 
+    /// <summary>Whether users compare its values with another program's, so that every digit is to be kept.</summary>
+    bool IsExact => false;
+
     /// <summary>The highest threshold that a low sensitivity may ask for. Hardly a pixel is wholly sure.</summary>
     double HighestThreshold => IsProbability ? 0.98 : double.PositiveInfinity;
 

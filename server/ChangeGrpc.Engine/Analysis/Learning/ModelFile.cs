@@ -1,3 +1,4 @@
+using ChangeGrpc.Engine.Analysis.Networks;
 using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Gdal;
@@ -18,6 +19,9 @@ internal sealed class ModelFile(Model model, string name)
 
     /// <summary>That of a <see cref="TaughtModel"/>, which may have a model of the first format in it.</summary>
     public const uint TaughtFormat = 2;
+
+    /// <summary>The same on a network's map, which an earlier version must refuse and not misapply.</summary>
+    public const uint TaughtOnNetworkFormat = 3;
 
     private const uint FormatVersion = 1;
     private const long LargestFile = 256 << 20;
@@ -78,7 +82,7 @@ internal sealed class ModelFile(Model model, string name)
 
     /// <returns>Null if the file has another format.</returns>
     public static TaughtModel? Taught(DataFile file) =>
-        Parse<TaughtModel>(file) is { FormatVersion: TaughtFormat } taught ? taught : null;
+        Parse<TaughtModel>(file) is { FormatVersion: TaughtFormat or TaughtOnNetworkFormat } taught ? taught : null;
 
     /// <summary>The model of a file, or the forest that a taught one starts from. It is not checked.</summary>
     public static Model Parse(DataFile file)
@@ -88,7 +92,7 @@ internal sealed class ModelFile(Model model, string name)
         {
             0 => throw unread.Refusal("is not a ChangeGrpc model"),
             FormatVersion => model,
-            TaughtFormat => Parse<TaughtModel>(file).Forest ?? model,
+            TaughtFormat or TaughtOnNetworkFormat => Parse<TaughtModel>(file).Forest ?? model,
             _ => throw unread.Refusal($"has format {model.FormatVersion}, which needs a later version of ChangeGrpc"),
         };
     }
@@ -113,6 +117,11 @@ internal sealed class ModelFile(Model model, string name)
         where TModel : IMessage, new()
     {
         long size = File.Exists(file.Path) ? new FileInfo(file.Path).Length : throw RasterFiles.Missing(file);
+        if (NetworkFile.Is(file))
+        {
+            throw new ModelFile(new Model(), file.Name).Refusal("is a network, which only detect runs");
+        }
+
         try
         {
             var parser = new JsonParser(JsonParser.Settings.Default.WithIgnoreUnknownFields(true));

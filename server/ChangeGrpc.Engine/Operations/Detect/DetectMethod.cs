@@ -1,6 +1,7 @@
 using ChangeGrpc.Engine.Analysis.Decisions;
 using ChangeGrpc.Engine.Analysis.Kinds;
 using ChangeGrpc.Engine.Analysis.Learning;
+using ChangeGrpc.Engine.Analysis.Networks;
 using ChangeGrpc.Engine.Analysis.Scores;
 using ChangeGrpc.Engine.Analysis.Textures;
 using ChangeGrpc.Engine.Analysis.Types;
@@ -14,15 +15,17 @@ using ChangeGrpc.V1;
 namespace ChangeGrpc.Engine.Operations.Detect;
 
 /// <summary>The method that a request asks for, and its fitting to a pair.</summary>
-internal sealed class DetectMethod(DetectRequest request)
+/// <param name="network">The request's network, if it has one.</param>
+internal sealed class DetectMethod(DetectRequest request, ChangeNetwork? network)
 {
     public static readonly Texture[] DefaultTextures = [Texture.Spectral, Texture.Ap, Texture.Wt2D, Texture.Wt3D];
 
     private static readonly Stage WritingLayer = new("Writing the kind's own layer", 8);
 
-    /// <summary>Not stated for a forest or a kind of change.</summary>
+    /// <summary>Not stated for a forest, a network or a kind of change.</summary>
     private Method Method => request switch
     {
+        { Network: not null } => Method.Unspecified,
         { Training: not null } or { Model: not null } or { Find: not ChangeKind.Unspecified } => Method.Unspecified,
         { Method: Method.Auto, Textures.Count: > 0 } => Method.Fuzzy,
 
@@ -36,11 +39,24 @@ internal sealed class DetectMethod(DetectRequest request)
     public bool AllowsCloudSearch => request.Find != ChangeKind.Flood;
 
     public IEnumerable<Stage> Stages =>
-        IsForest ? ChangeForest.Stages(request.Training is not null)
+        network is not null ? [ChangeNetwork.Inferring, ThresholdRule.Choosing]
+        : IsForest ? ChangeForest.Stages(request.Training is not null)
         : request.Find is ChangeKind.Flood or ChangeKind.Burn ? [ThresholdRule.Choosing, WritingLayer]
         : [ThresholdRule.Choosing];
 
     private bool IsForest => (request.Training ?? request.Model) is not null;
+
+    /// <summary>An option that asks for another first map than a network's.</summary>
+    private string? Rival => request switch
+    {
+        { Training: not null } => "training",
+        { Model: not null } => "model",
+        { Find: not ChangeKind.Unspecified } => "find",
+        { Method: not Method.Auto } => "method",
+        { Textures.Count: > 0 } => "textures",
+        { Surface: true } => "surface",
+        _ => null,
+    };
 
     public static IEnumerable<Texture> Textures(DetectRequest request) =>
         request.Textures.Count > 0 ? request.Textures : DefaultTextures;
@@ -54,6 +70,13 @@ internal sealed class DetectMethod(DetectRequest request)
         var rule = new ThresholdRule(request.Threshold, reference ?? samples, survey.Pair.Grid.Size, run);
         RefuseContradictions(rule);
         WarnOfIgnored(run);
+        if (network is not null)
+        {
+            var (score, use) = network.Apply(survey, request.IndexSettings);
+            run.Begin(ThresholdRule.Choosing);
+            return Adjusted(new(rule.Decide(score, network.Threshold)) { Network = use });
+        }
+
         if (IsForest)
         {
             return Adjusted(Forest(survey, samples, rule, run));
@@ -93,6 +116,7 @@ internal sealed class DetectMethod(DetectRequest request)
     {
         var (field, problem) = Method switch
         {
+            _ when network is not null && Rival is { } rival => (rival, "cannot be given with a network"),
             _ when request.Find != ChangeKind.Unspecified
                 && (IsForest || request.Method != Method.Auto || request.Textures.Count > 0) =>
                 ("find", "has its own methods, and takes no other, no textures and no forest"),
@@ -116,6 +140,7 @@ internal sealed class DetectMethod(DetectRequest request)
     private void WarnOfIgnored(Run run)
     {
         run.Ignores.Unless(request.Training is not null, "no forest is trained", "forest");
+        run.Ignores.Unless(network is not null, "the model is not a network", "network_settings");
         run.Ignores.Unless(Method == Method.Object, "it is for the object method", "segment_size");
         run.Ignores.Unless(
             IsForest || Method == Method.Fuzzy,

@@ -71,6 +71,7 @@ internal static class DetectOperation
             Evidence = fitted.Evidence,
             Fusion = decision.Describe(),
             Learning = training?.Summary,
+            Network = fitted.Network,
             Prepared = survey.Describe(),
             ByType = { typeMap?.Areas ?? [] },
             Zones = zones,

@@ -2,6 +2,7 @@ using ChangeGrpc.Engine.Analysis.Accuracy;
 using ChangeGrpc.Engine.Analysis.Decisions;
 using ChangeGrpc.Engine.Analysis.Hotspots;
 using ChangeGrpc.Engine.Analysis.Learning;
+using ChangeGrpc.Engine.Analysis.Networks;
 using ChangeGrpc.Engine.Analysis.Parcels;
 using ChangeGrpc.Engine.Analysis.Teaching;
 using ChangeGrpc.Engine.Analysis.Types;
@@ -49,6 +50,7 @@ internal sealed class DetectReport(PairSurvey survey, WrittenChange map, GroundA
             assessment is null ? default : AccuracySection.Of(assessment),
             ChangeSections.Decision(summary.Fusion, decision.Score.Explanation, map.Histogram),
             LearningSection.Of(training),
+            NetworkSection.Of(summary.Network, run),
             TeachingSections.Answers(summary.Teaching),
             LeftOutSection.Of(survey.Pair, (before, after), ground, run),
             PairSections.Provenance(survey, ground));

@@ -1,9 +1,11 @@
 using ChangeGrpc.Engine.Analysis.Decisions;
+using ChangeGrpc.Engine.Analysis.Networks;
 using ChangeGrpc.Engine.Analysis.Teaching;
 using ChangeGrpc.Engine.Preparing;
 using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Reading.Labels;
 using ChangeGrpc.Engine.Running;
+using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;
 
 namespace ChangeGrpc.Engine.Operations.Detect;
@@ -13,14 +15,18 @@ internal sealed class FirstDetection
 {
     private readonly DetectRequest request, start;
     private readonly TaughtModelFile? model;
+    private readonly ChangeNetwork? network;
     private readonly DetectMethod method;
     private readonly Run run;
 
     public FirstDetection(DetectRequest request, Run run)
     {
+        request = WithNetworkApart(request, run);
         (this.request, this.run, model) = (request, run, TaughtModelFile.Read(request, run));
         start = model?.Start(request) ?? request;
-        method = new DetectMethod(start);
+        network = start.Network is null ? null : ChangeNetwork.Open(start.Network, start.NetworkSettings, run);
+        model?.Check(network);
+        method = new DetectMethod(start, network);
     }
 
     public IEnumerable<Stage> Stages => [.. PairSurvey.Stages, .. method.Stages];
@@ -35,7 +41,8 @@ internal sealed class FirstDetection
         request.BandSettings,
         request.Preparation,
         run,
-        findsClouds: !isJudged && model is null && method.AllowsCloudSearch);
+        findsClouds: !isJudged && model is null && method.AllowsCloudSearch,
+        keepsValues: network is not null);
 
     public FittedMethod Fit(PairSurvey survey, KnownChange? reference)
     {
@@ -49,7 +56,10 @@ internal sealed class FirstDetection
 
         var taught = model.Apply(survey.Pair, fitted.Decision, run);
         var rule = new ThresholdRule(request.Threshold, reference, survey.Pair.Grid.Size, run);
-        return new FittedMethod(DetectMethod.Adjusted(rule.Decide(taught.Score, taught.Threshold), request));
+        return new FittedMethod(DetectMethod.Adjusted(rule.Decide(taught.Score, taught.Threshold), request))
+        {
+            Network = fitted.Network,
+        };
     }
 
     /// <summary>What goes on from the fitted map with answers.</summary>
@@ -66,5 +76,12 @@ internal sealed class FirstDetection
         return new Teacher(PairAppearance.Fit(survey.Pair, first, run), trust, ground, run);
     }
 
-    public void Save(TaughtScore score) => TaughtModelFile.Write(score, start, model, run);
+    public void Save(TaughtScore score) => TaughtModelFile.Write(score, start, model, network, run);
+
+    /// <summary>The request with a network that it gives as its model moved to the field for networks.</summary>
+    private static DetectRequest WithNetworkApart(DetectRequest request, Run run) =>
+        request.Model is null || !NetworkFile.Is(run.Locate(request.Model)) ? request
+        : request.Network is null ? new DetectRequest(request) { Network = request.Model, Model = null }
+        : throw new InvalidInputException(
+            Reasons.InvalidOption, "network is for a taught model, but model is a network too.", "network");
 }

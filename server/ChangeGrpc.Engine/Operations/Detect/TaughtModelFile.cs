@@ -1,5 +1,6 @@
 using ChangeGrpc.Engine.Analysis.Decisions;
 using ChangeGrpc.Engine.Analysis.Learning;
+using ChangeGrpc.Engine.Analysis.Networks;
 using ChangeGrpc.Engine.Analysis.Teaching;
 using ChangeGrpc.Engine.Preparing;
 using ChangeGrpc.Engine.Running;
@@ -15,7 +16,7 @@ internal sealed class TaughtModelFile(TaughtModel model, string name)
 {
     /// <summary>The options that make the first map.</summary>
     private static readonly string[] StartFields =
-        ["find", "method", "surface", "textures", "texture_settings", "segment_size", "threshold"];
+        ["find", "method", "surface", "textures", "texture_settings", "segment_size", "threshold", "network_settings"];
 
     /// <returns>Null if the request has no model, or one of a forest alone.</returns>
     public static TaughtModelFile? Read(DetectRequest request, Run run) =>
@@ -26,18 +27,20 @@ internal sealed class TaughtModelFile(TaughtModel model, string name)
     /// <summary>Saves a lesson with all that it started from.</summary>
     /// <param name="start">The request for the first map.</param>
     /// <param name="earlier">The model that the request applied, if it was taught too.</param>
-    public static void Write(TaughtScore score, DetectRequest start, TaughtModelFile? earlier, Run run)
+    public static void Write(
+        TaughtScore score, DetectRequest start, TaughtModelFile? earlier, ChangeNetwork? network, Run run)
     {
         var forest = start.Training is not null
             ? new DataFile(run.Outputs.PathOf(ModelFile.FileName), ModelFile.FileName, Trusted: true)
             : start.Model is null ? null : run.Locate(start.Model);
         var model = new TaughtModel
         {
-            FormatVersion = ModelFile.TaughtFormat,
+            FormatVersion = network is null ? ModelFile.TaughtFormat : ModelFile.TaughtOnNetworkFormat,
             Operation = run.Operation.Name,
             Bands = { ModelFile.BandsOf(score.Features.Pair.Before) },
             Start = WithStart(new DetectRequest(), start),
             Forest = forest is null ? null : ModelFile.Parse(forest),
+            Network = network?.Identity,
             Lessons = { earlier?.Lessons ?? [], StoredLesson.Describe(score) },
         };
 
@@ -76,6 +79,17 @@ internal sealed class TaughtModelFile(TaughtModel model, string name)
     /// <summary>Refuses a pair with other bands than the model was taught on.</summary>
     public void Check(ImagePair pair) =>
         new ModelFile(new Model { Bands = { model.Bands } }, name).CheckBands([.. ModelFile.BandsOf(pair.Before)]);
+
+    /// <summary>Refuses another network than the one whose map the model was taught on.</summary>
+    public void Check(ChangeNetwork? network)
+    {
+        if (model.Network?.Sha256 != network?.Identity.Sha256)
+        {
+            throw Refusal(model.Network is not { } wanted ? "has its own first map, so leave out network"
+                : $"was taught on the map of the network {NetworkFile.Quote(wanted.Name)}"
+                    + (network is null ? ". Give that file as --network" : ", and --network is another one"));
+        }
+    }
 
     /// <summary>What the lessons make of the first map.</summary>
     public Decision Apply(ImagePair pair, Decision first, Run run) => model.Lessons.Count is > 0 and <= 100

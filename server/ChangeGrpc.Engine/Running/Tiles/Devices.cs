@@ -17,7 +17,8 @@ public static class Devices
     /// <inheritdoc cref="NameOf"/>
     internal static Processor Open(Device choice) => IsCpu(choice) ? Processor.Cpu : Find(choice).Processor;
 
-    private static bool IsCpu(Device choice) => choice is Device.Unspecified or Device.Cpu;
+    /// <summary>The other GPUs are for networks, which open them for themselves.</summary>
+    private static bool IsCpu(Device choice) => choice is not (Device.Auto or Device.Opencl);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static (string Name, Processor Processor) Find(Device choice) =>

@@ -3,7 +3,7 @@ using ChangeGrpc.Imaging.Processing;
 
 namespace ChangeGrpc.Engine.Running.Tiles;
 
-/// <summary>What the tile tasks of one process share: their open files and their device.</summary>
+/// <summary>What the tile tasks of one process share: their open files, their device and what they hold.</summary>
 internal sealed class TileContext : IDisposable
 {
     /// <summary>A mosaic may have more sheets than a process may have files open.</summary>
@@ -13,6 +13,8 @@ internal sealed class TileContext : IDisposable
     /// From the longest unused. A dataset serves one thread at a time, so a file is open once for each that needs it.
     /// </summary>
     private readonly List<(DataFile File, RasterDataset Dataset)> idle = [];
+
+    private readonly Dictionary<object, IDisposable> held = [];
 
     /// <summary>What tasks give their dense work to.</summary>
     public Processor Processor { get; set; } = Processor.Cpu;
@@ -39,7 +41,28 @@ internal sealed class TileContext : IDisposable
         }
     }
 
-    public void Dispose() => idle.ForEach(open => open.Dataset.Dispose());
+    /// <summary>Something costly that all threads use at once. The first to ask for it makes it.</summary>
+    public T Hold<T>(object key, Func<T> make)
+        where T : IDisposable
+    {
+        lock (held)
+        {
+            return (T)(held.TryGetValue(key, out var made) ? made : held[key] = make());
+        }
+    }
+
+    /// <summary>Frees what tasks hold. None may be running.</summary>
+    public void Release()
+    {
+        held.Values.ToList().ForEach(each => each.Dispose());
+        held.Clear();
+    }
+
+    public void Dispose()
+    {
+        Release();
+        idle.ForEach(open => open.Dataset.Dispose());
+    }
 
     private RasterDataset Take(int place)
     {

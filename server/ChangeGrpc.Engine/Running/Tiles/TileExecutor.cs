@@ -21,5 +21,8 @@ internal sealed class TileExecutor(Processor processor) : IDisposable
         }
     }
 
+    /// <inheritdoc cref="TileContext.Release"/>
+    public void Release() => context.Release();
+
     public void Dispose() => context.Dispose();
 }

@@ -1,0 +1,42 @@
+namespace ChangeGrpc.Engine.Analysis.Networks;
+
+/// <summary>The windows that a network sees a scene through. They depend on its size, and on no tiles.</summary>
+internal sealed record WindowGrid(WindowAxis Across, WindowAxis Down)
+{
+    private const int LargestUsualOverlap = 64;
+
+    public Size Window => new(Across.Window, Down.Window);
+
+    public long Count => (long)Across.Count * Down.Count;
+
+    public Rectangle this[long index] =>
+        new(new Point(Across.Start((int)(index % Across.Count)), Down.Start((int)(index / Across.Count))), Window);
+
+    /// <param name="overlap">In percent of a side.</param>
+    public static WindowGrid Over(Size scene, Size window, double overlap)
+    {
+        WindowAxis Along(int length, int side) =>
+            new(length, side, Math.Min(side - 1, (int)Math.Round(side * overlap / 100)));
+        return new WindowGrid(Along(scene.Width, window.Width), Along(scene.Height, window.Height));
+    }
+
+    /// <summary>In percent of a side.</summary>
+    public static double UsualOverlap(Size window) =>
+        Math.Min(25, 100.0 * LargestUsualOverlap / Math.Max(window.Width, window.Height));
+
+    /// <summary>
+    /// The windows row by row, so many at a time. Each batch is given to a task as a rectangle: the column and row of
+    /// its first window, and their number as its width.
+    /// </summary>
+    public IEnumerable<Rectangle> Batches(int size)
+    {
+        for (long first = 0; first < Count; first += size)
+        {
+            var (row, column) = Math.DivRem(first, Across.Count);
+            yield return new Rectangle((int)column, (int)row, (int)Math.Min(size, Count - first), 1);
+        }
+    }
+
+    public IEnumerable<Rectangle> WindowsOf(Rectangle batch) =>
+        Enumerable.Range(0, batch.Width).Select(place => this[(long)batch.Y * Across.Count + batch.X + place]);
+}
