@@ -46,6 +46,8 @@ def prepare_input(source: str, kinds: Sequence[str], scratch: Path, observer: Ob
     path = Path(source)
     if not path.is_file():
         raise InvalidInput(f"'{source}' does not exist." if not path.exists() else f"'{source}' is not a file.")
+    if "model" in kinds:
+        return path
     with path.open("rb") as file:
         is_known = is_table or file.read(64).lstrip(b"\xef\xbb\xbf \t\r\n").startswith(WHOLE_FORMATS)
     cause = _telling_side_car(path) if is_known else "its format is not one that a server opens"

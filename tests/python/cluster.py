@@ -38,7 +38,8 @@ class Redis:
 def silo(folder, redis, number, under=()):
     """A node with its process, URL and log."""
     log = folder / f"node-{number}.log"
-    with log.open("w") as file, serving(folder / "data", "--cluster", redis.address, log=file, under=under) as started:
+    options = "--cluster", redis.address, "--allow-uploaded-networks"
+    with log.open("w") as file, serving(folder / "data", *options, log=file, under=under) as started:
         process, url = started
         try:
             yield SimpleNamespace(process=process, url=url, log=log)

@@ -4,6 +4,7 @@ import pytest
 
 import changegrpc
 from cluster import silos
+from made_networks import saved
 from product import contents, eventually, run, save, truth, workers
 
 ROLES = "--bands", "red,green,blue,nir"
@@ -30,6 +31,12 @@ def test_every_node_works_and_any_node_answers(tmp_path, nodes, pair, succeed):
     assert run("jobs", "fetch", job, "--server", nodes[2].url, "--out", tmp_path).returncode == 0
     assert contents(tmp_path) == contents(succeed(*words).folder)
     assert all(workers(node.process) for node in nodes)
+
+
+def test_nodes_share_the_windows_of_a_network(tmp_path, nodes, pair, succeed):
+    words = "detect", *pair, "--model", saved(tmp_path / "net.onnx"), "--network-window", 64, "--network-pixel-size", 3
+
+    assert contents(succeed(*words, "--server", nodes[0].url).folder) == contents(succeed(*words).folder)
 
 
 def test_bad_input_that_a_tile_finds_is_told_as_it_is_locally(tmp_path, nodes, pair, refuse):

@@ -10,7 +10,7 @@ from product import RELEASES, Result, box, contents, run, save, save_features
 from town import LAWN, POND, ROOF, paint, roofs
 
 CHANGE_NOTHING = {"threads", "tile_size"}
-ALWAYS_REFUSED = {"model", "before_model", "after_model", "before_file", "after_file", "image_file"}
+ALWAYS_REFUSED = {"model", "network", "before_model", "after_model", "before_file", "after_file", "image_file"}
 """These need a change to other options with them, and a refusal says so. Their own tests show that they work."""
 NEED_CLOUDS = {"keep_clouds"}
 """Telling that this had no effect would take the search that it spares. test_clouds.py shows that it works."""
@@ -70,8 +70,11 @@ MOVES = {
     "shortest": 30, "longest": 12, "building_area": 5000, "elongation": 1, "soil_area": 1e5, "water_area": 1e5,
     "questions": 2, "checks": 6,
     "scales": 1, "find": "flood", "pixel_size": 4, "resolution": 8, "scale": 0.002, "offset": 0.2,
+    "network_bands": "3,2,1", "network_range": "0,200", "network_mean": 0.4, "network_deviation": 0.5,
+    "network_pixel_size": 4, "network_window": 48, "network_overlap": 50, "network_output": "out", "network_classes": 0,
 }
-FILES = {"model": "detect.json", "before_model": "classify.json", "after_model": "classify.json",
+FILES = {"model": "detect.json", "network": "detect.json",
+         "before_model": "classify.json", "after_model": "classify.json",
          "before_file": "difference", "after_file": "difference", "image_file": "difference", "zones": "other.gpkg",
          "answers": "answers.gpkg", "training": "left", "before_training": "left", "after_training": "left"}
 

@@ -10,12 +10,6 @@ namespace ChangeGrpc.Engine.Analysis.Networks;
 /// <summary>A user's trained network, with all that must be known to run it on a pair.</summary>
 internal sealed class ChangeNetwork
 {
-    private const int UsualWindow = 512;
-    private const int LargestWindow = 4096;
-
-    /// <summary>A network that halves its maps five times needs sides that are multiples of this.</summary>
-    private const int Stride = 32;
-
     private readonly NetworkFile file;
     private readonly InputLayout layout;
     private readonly NetworkSettings settings;
@@ -26,7 +20,7 @@ internal sealed class ChangeNetwork
     {
         // The weights are read again by whichever process runs them.
         (file, this.run) = (read with { Bytes = [] }, run);
-        Identity = new InputFile { Name = file.File.Name, Sha256 = Convert.ToHexStringLower(SHA256.HashData(read.Bytes)) };
+        Identity = new() { Name = file.File.Name, Sha256 = Convert.ToHexStringLower(SHA256.HashData(read.Bytes)) };
         var metadata = new NetworkMetadata(file);
         (settings, Threshold) = (metadata.Complete(given), metadata.Threshold ?? 0.5);
         (layout, outputs) = (InputLayout.Of(file), NetworkOutput.Candidates(file, settings));
@@ -87,6 +81,8 @@ internal sealed class ChangeNetwork
             Inputs = $"{layout}",
             WindowWidth = windows.Window.Width,
             WindowHeight = windows.Window.Height,
+            OverlapAcross = windows.Across.Count > 1 ? windows.Across.Overlap : 0,
+            OverlapDown = windows.Down.Count > 1 ? windows.Down.Overlap : 0,
             Windows = count,
             PixelRatio = Math.Round(Math.Sqrt((double)grid.Width / size.Width * grid.Height / size.Height), 3),
             InCounts = scaling.InCounts,
@@ -97,27 +93,10 @@ internal sealed class ChangeNetwork
     /// <summary>Tries sizes of window until the network takes one. A failure nearly always comes at once.</summary>
     private (WindowGrid Windows, Inference Pass) Infer(RasterSource image, float[] fill)
     {
-        int side = settings.HasNetworkWindow ? settings.NetworkWindow : UsualWindow;
-        var (full, scene) = (new Size(layout.Width ?? side, layout.Height ?? side), image.Grid.Size);
-        if (Math.Max(full.Width, full.Height) > LargestWindow || !layout.Holds(fill.Length / 2, full))
-        {
-            throw NetworkFile.Refusal(
-                file.File,
-                $"would take {Words.Count(layout.Batch, "window")} of {full.Width:N0} x {full.Height:N0} px at once; "
-                + $"the limits are {LargestWindow:N0} px a side and 2 GB in all",
-                Reasons.LimitExceeded);
-        }
-
-        settings.NetworkOverlap = settings.HasNetworkOverlap ? settings.NetworkOverlap : WindowGrid.UsualOverlap(full);
-
-        // A scene that is smaller than a window is padded no more than the network needs.
-        Size Fitted(int step) => new(
-            layout.Width ?? Math.Min(side, (scene.Width + step - 1) / step * step),
-            layout.Height ?? Math.Min(side, (scene.Height + step - 1) / step * step));
+        var choices = WindowChoice.For(image.Grid.Size, fill.Length / 2, layout, settings, file);
         string? failure = null;
-        foreach (var window in ((Size[])[Fitted(1), Fitted(Stride), full]).Distinct())
+        foreach (var windows in choices)
         {
-            var windows = WindowGrid.Over(scene, window, settings.NetworkOverlap);
             var pass = Infer(new InferenceTask(
                 file.File, run.WantedDevice, layout, outputs, [.. settings.NetworkClasses], image, fill, windows));
             if ((failure = pass.Facts.Failure) is null)
@@ -126,10 +105,12 @@ internal sealed class ChangeNetwork
             }
         }
 
+        string advice = layout.Width is null
+            ? $". Give the size it was trained on as --network-window; most need a multiple of {WindowChoice.Stride}"
+            : "";
         throw file.Refusal(
-            $"fails on windows of {full.Width} x {full.Height} px with {Words.Count(fill.Length / 2, "band")} a date: "
-            + failure
-            + (layout.Width is null ? $". Give the size it was trained on as --network-window; most need a multiple of {Stride}" : ""));
+            $"fails on windows of {choices[^1].Window.Width} x {choices[^1].Window.Height} px with "
+            + $"{Words.Count(fill.Length / 2, "band")} a date: {failure}{advice}");
     }
 
     /// <summary>Starts again if an output that might have held probabilities does not.</summary>
@@ -154,8 +135,8 @@ internal sealed class ChangeNetwork
             throw file.Refusal("gives no number for any pixel. Check --network-range and --network-deviation");
         }
 
-        int classes = output.Values == NetworkValues.Classes && facts.Channels == 1 ? 256 : Math.Max(2, facts.Channels);
-        if (settings.NetworkClasses.Any(number => number >= classes))
+        int classes = Math.Max(2, facts.Channels);
+        if (output.Values != NetworkValues.Classes && settings.NetworkClasses.Any(number => number >= classes))
         {
             throw file.Refusal($"has the classes 0 to {classes - 1}. Choose --network-classes among them");
         }
@@ -188,10 +169,11 @@ internal sealed class ChangeNetwork
 
         if (facts.Unscored > 0)
         {
+            string share = Words.Share((double)facts.Unscored / (facts.Scored + facts.Unscored));
             run.Warn(
                 "NETWORK_NOT_A_NUMBER",
-                $"The network gave no number for {Words.Share((double)facts.Unscored / (facts.Scored + facts.Unscored))} "
-                + "of the pixels that it saw, so they are nodata. Values far beyond its range can cause this.");
+                $"The network gave no number for {share} of the pixels that it saw, so they are nodata. Values far "
+                + "beyond its range can cause this.");
         }
 
         if (facts.GpuFailure is { } failure)
@@ -203,7 +185,7 @@ internal sealed class ChangeNetwork
             run.Used($"{facts.Device}".ToLowerInvariant());
         }
 
-        run.Ignores.Unless(layout.Width is null || layout.Height is null, "the network's size is fixed", "network_window");
+        run.Ignores.Unless(layout.Width is null || layout.Height is null, "the size is fixed", "network_window");
         run.Ignores.Unless(windows.Count > 1, "one window covers the images", "network_overlap");
     }
 }

@@ -76,7 +76,9 @@ internal sealed record InferenceTask(
         long[] shape = Layout.Shape(Fill.Length / 2, Windows.Window);
         int each = inputs.Length / Layout.Names.Length;
         OrtValue[] tensors =
-            [.. Layout.Names.Select((_, input) => Tensors.From(inputs.Slice(input * each, each), Layout.Element, shape))];
+        [
+            .. Layout.Names.Select((_, at) => Tensors.From(inputs.Slice(at * each, each), Layout.Element, shape)),
+        ];
         try
         {
             using var results = session.Run(Layout.Names, tensors, [.. Outputs.Select(output => output.Name)]);
@@ -108,7 +110,7 @@ internal sealed record InferenceTask(
             .MaxBy(alike => alike.Key)?.ToArray();
         if (best is not [var (first, layout), .. var rivals])
         {
-            string sizes = NetworkFile.Plain(string.Join(" and ", shapes.Select(each => string.Join(" x ", each))), 99);
+            string sizes = string.Join(" and ", shapes.Take(3).Select(each => string.Join(" x ", each.Take(6))));
             return new InferredBatch([]) { Failure = $"it gives {sizes} values, which are no map of the window" };
         }
 
@@ -126,8 +128,7 @@ internal sealed record InferenceTask(
         foreach (var (place, data) in valid.Index().Where(window => window.Item is not null))
         {
             Tensors.Read(result, place * shape.Length, values.Span);
-            isWithinOne &= !(TensorPrimitives.MinNumber<float>(values.Span) < -Rounding
-                || TensorPrimitives.MaxNumber<float>(values.Span) > 1 + Rounding);
+            isWithinOne = isWithinOne && IsWithinOne(values);
             using var channels = shape.Unpack(values.Span, data!.Window, output.Values != NetworkValues.Classes);
             var probability = probabilities[place] = ChangeProbability.Of(channels, output.Values, Classes);
             Nodata.Copy(data, probability);
@@ -142,6 +143,14 @@ internal sealed record InferenceTask(
             Scored = scored,
             Unscored = known - scored,
         };
+    }
+
+    private static bool IsWithinOne(Plane<float> values)
+    {
+        using var numbers = new Plane<float>(values.Window);
+        Arithmetic.Fill(values.Span, 0, numbers.Span);
+        return TensorPrimitives.Min<float>(numbers.Span) >= -Rounding
+            && TensorPrimitives.Max<float>(numbers.Span) <= 1 + Rounding;
     }
 
     private static int CountValues(Plane<float> plane)

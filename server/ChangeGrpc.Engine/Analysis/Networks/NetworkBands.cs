@@ -12,7 +12,8 @@ internal static class NetworkBands
     public static int[] Find(RasterSource image, int? count, NetworkSettings settings, NetworkFile network, Run run)
     {
         var wanted = settings.NetworkBands;
-        string has = $"{Words.Count(image.Names.Count, "band")} ({NetworkFile.Plain(string.Join(", ", image.Names), 99)})";
+        string names = NetworkFile.Plain(string.Join(", ", image.Names), longest: 120);
+        string has = $"{Words.Count(image.Names.Count, "band")} ({names})";
         if (wanted.Count == 0)
         {
             wanted.Add(Assume(image, count) ?? throw network.Refusal(
@@ -22,8 +23,8 @@ internal static class NetworkBands
             {
                 run.Warn(
                     "NETWORK_ASSUMED",
-                    $"The network does not say which bands it takes, so it was given {string.Join(',', wanted)}. If it "
-                    + "was trained on others or in another order, give --network-bands.");
+                    $"The network does not say which bands it takes, so it was given {string.Join(',', wanted)}. "
+                    + "If it was trained on others or in another order, give --network-bands.");
             }
         }
 

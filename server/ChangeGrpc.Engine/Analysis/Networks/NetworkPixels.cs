@@ -24,8 +24,8 @@ internal static class NetworkPixels
         if (!settings.HasNetworkPixelSize || side is not { } metres)
         {
             run.Warn("NETWORK_ASSUMED", settings.HasNetworkPixelSize
-                ? $"The network is for pixels of {settings.NetworkPixelSize:G3} m, but the images do not tell the size "
-                    + "of theirs, so they were not resampled. Give --pixel-size."
+                ? $"The network is for pixels of {settings.NetworkPixelSize:G3} m, but the images do not tell the "
+                    + "size of theirs, so they were not resampled. Give --pixel-size."
                 : "The network does not say what size of pixel it was trained on, so it was given the images' own"
                     + (side is null ? "" : $" {side:G3} m") + ". If it knows another, give --network-pixel-size.");
             return grid.Size;
@@ -46,9 +46,10 @@ internal static class NetworkPixels
         }
 
         (double across, double down) = (width / wanted, metres * metres / width / wanted);
+        static int Whole(double length) => (int)Math.Max(1, Math.Round(length));
         return Math.Abs(across - 1) <= Tolerance && Math.Abs(down - 1) <= Tolerance
             ? grid.Size
-            : new Size((int)Math.Max(1, Math.Round(grid.Width * across)), (int)Math.Max(1, Math.Round(grid.Height * down)));
+            : new Size(Whole(grid.Width * across), Whole(grid.Height * down));
     }
 
     /// <summary>The same ground in so many pixels: averaged if they are larger, and else interpolated.</summary>

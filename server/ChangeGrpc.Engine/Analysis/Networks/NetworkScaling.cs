@@ -72,24 +72,29 @@ internal sealed record NetworkScaling(LinearMap[] Maps, float[] Typical, bool In
             run.Doubt(
                 "NETWORK_VALUES_UNLIKE",
                 "This map should not be trusted: the network was given other values than it expects.",
-                $"{(odd == 0 ? survey.Pair.Before : survey.Pair.After)} has values up to about {Found(odd):G3}, and "
-                + $"the network's scaling is for those up to about {Expected(maps, odd):G3}. Give --network-range.");
+                $"{(odd == 0 ? survey.Pair.Before : survey.Pair.After)} has values up to about {Rounded(Found(odd))}, and "
+                + $"the network's scaling is for those up to about {Rounded(Expected(maps, odd))}. Give "
+                + "--network-range.");
         }
 
         float[] typical = [.. maps.Zip(places, (map, place) => (float)map.Apply(standard[place].Center))];
         return new NetworkScaling(maps, typical, inCounts);
     }
 
+    private static string Rounded(double value) => $"{double.Parse($"{value:G3}"):#,0.######}";
+
     private static LinearMap[] Stated(NetworkSettings settings, InputLayout layout, int bands, NetworkFile network)
     {
         double Of(IList<double> numbers, string option, int plane, double otherwise) =>
             numbers.Count == 0 ? otherwise
-            : numbers.Count == 1 || numbers.Count == bands || numbers.Count == 2 * bands ? numbers[plane % numbers.Count]
+            : ((int[])[1, bands, 2 * bands]).Contains(numbers.Count) ? numbers[plane % numbers.Count]
             : throw network.Refusal(
                 $"takes {Words.Count(bands, "band")} of each date, but {option} has {numbers.Count} numbers");
 
+        var ranges = settings.NetworkRange.Chunk(2);
+
         // Bytes cannot hold values from 0 to 1, so for them the range is stretched to 255.
-        LinearMap Range(int date) => settings.NetworkRange.Chunk(2).Take(date + 1).LastOrDefault() is [var low, var high]
+        LinearMap Range(int date) => ranges.Take(date + 1).LastOrDefault() is [var low, var high]
             ? new LinearMap(low, (high - low) / (layout.Element == OnnxElement.Uint8 ? byte.MaxValue : 1))
             : new LinearMap(0, 1);
         return

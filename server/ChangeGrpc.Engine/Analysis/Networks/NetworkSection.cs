@@ -25,7 +25,7 @@ internal static class NetworkSection
             ("Values", Values(use)),
             ("Pixels", use.PixelRatio == 1 ? "those of the images" : $"resampled to {settings.NetworkPixelSize:G3} m"),
             ("Windows", $"{use.Windows:N0} of {use.WindowWidth} × {use.WindowHeight} px"
-                + (use.Windows > 1 ? $", overlapping by {settings.NetworkOverlap:0.#}% and blended" : "")),
+                + (use.Windows > 1 ? $", blended over {Math.Max(use.OverlapAcross, use.OverlapDown)} px" : "")),
             ("Output", $"{NetworkFile.Quote(settings.NetworkOutput)}, read as "
                 + $"{$"{settings.NetworkValues}".ToLowerInvariant()}; change is {classes}"),
             ("Run by", $"ONNX Runtime {use.Runtime}, on {run.Device}"),

@@ -8,6 +8,7 @@ internal sealed record OutputShape(int Channels, Size Size, bool AreChannelsLast
 {
     private const int Coarsest = 32;
     private const int MostChannels = 256;
+    private const int MostValues = int.MaxValue / sizeof(double);
 
     /// <summary>The values of one window.</summary>
     public int Length => Channels * Size.Width * Size.Height;
@@ -16,7 +17,7 @@ internal sealed record OutputShape(int Channels, Size Size, bool AreChannelsLast
     public static OutputShape? Of(long[] shape, int batch, Size window)
     {
         bool hasBatch = shape.Length >= 3 && shape[0] == batch;
-        if ((batch > 1 && !hasBatch) || shape.Any(length => length is < 1 or > int.MaxValue))
+        if ((batch > 1 && !hasBatch) || shape.Aggregate(1.0, (all, length) => all * length) is < 1 or > MostValues)
         {
             return null;
         }

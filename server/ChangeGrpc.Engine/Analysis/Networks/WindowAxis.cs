@@ -5,6 +5,10 @@ namespace ChangeGrpc.Engine.Analysis.Networks;
 /// <param name="Length">Of the scene. Only if that is less than a window does one reach beyond it.</param>
 internal sealed record WindowAxis(int Length, int Window, int Overlap)
 {
+    /// <param name="overlap">In percent of the window; if null, a quarter of it but no more than 64 px.</param>
+    public static WindowAxis Of(int length, int window, double? overlap) => new(
+        length, window, Math.Min(window - 1, (int)Math.Round(window * overlap / 100 ?? Math.Min(window / 4.0, 64))));
+
     public int Count => Length <= Window ? 1 : (Length - Window - 1) / (Window - Overlap) + 2;
 
     public int Start(int index) => Math.Max(0, Math.Min(index * (Window - Overlap), Length - Window));

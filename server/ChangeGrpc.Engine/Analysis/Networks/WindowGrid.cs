@@ -3,8 +3,6 @@ namespace ChangeGrpc.Engine.Analysis.Networks;
 /// <summary>The windows that a network sees a scene through. They depend on its size, and on no tiles.</summary>
 internal sealed record WindowGrid(WindowAxis Across, WindowAxis Down)
 {
-    private const int LargestUsualOverlap = 64;
-
     public Size Window => new(Across.Window, Down.Window);
 
     public long Count => (long)Across.Count * Down.Count;
@@ -12,17 +10,9 @@ internal sealed record WindowGrid(WindowAxis Across, WindowAxis Down)
     public Rectangle this[long index] =>
         new(new Point(Across.Start((int)(index % Across.Count)), Down.Start((int)(index / Across.Count))), Window);
 
-    /// <param name="overlap">In percent of a side.</param>
-    public static WindowGrid Over(Size scene, Size window, double overlap)
-    {
-        WindowAxis Along(int length, int side) =>
-            new(length, side, Math.Min(side - 1, (int)Math.Round(side * overlap / 100)));
-        return new WindowGrid(Along(scene.Width, window.Width), Along(scene.Height, window.Height));
-    }
-
-    /// <summary>In percent of a side.</summary>
-    public static double UsualOverlap(Size window) =>
-        Math.Min(25, 100.0 * LargestUsualOverlap / Math.Max(window.Width, window.Height));
+    /// <inheritdoc cref="WindowAxis.Of"/>
+    public static WindowGrid Over(Size scene, Size window, double? overlap) =>
+        new(WindowAxis.Of(scene.Width, window.Width, overlap), WindowAxis.Of(scene.Height, window.Height, overlap));
 
     /// <summary>
     /// The windows row by row, so many at a time. Each batch is given to a task as a rectangle: the column and row of
