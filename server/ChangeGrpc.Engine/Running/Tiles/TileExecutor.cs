@@ -24,5 +24,8 @@ internal sealed class TileExecutor(Processor processor) : IDisposable
     /// <inheritdoc cref="TileContext.CloseFiles"/>
     public void CloseFiles() => context.CloseFiles();
 
+    /// <inheritdoc cref="TileContext.Release"/>
+    public void Release() => context.Release();
+
     public void Dispose() => context.Dispose();
 }
