@@ -90,9 +90,13 @@ class BaseClient:
                                     "'changegrpc serve', or check the address and its certificate.") from failure
 
     def start(self, operation: str, values: Mapping[str, Any], progress: Optional[OnProgress] = None,
-              warning: Optional[OnWarning] = None) -> Job[Any]:
-        """Uploads the inputs and starts an operation by its name, with values by parameter name."""
+              warning: Optional[OnWarning] = None, first_look: Optional[Callable[[bytes], object]] = None) -> Job[Any]:
+        """Uploads the inputs and starts an operation by its name, with values by parameter name.
+
+        first_look: While you wait for a large `detect`, it is given a coarse map as the bytes of a GeoTIFF.
+        """
         declared, observer = _declared(operation, values), _Callbacks(progress, warning)
+        observer.first_look = first_look
 
         # A server that is not there at the start is a mistake to report at once, not an outage to wait out.
         self.capabilities()

@@ -19,6 +19,7 @@ from .core.job import Job
 from .core.link import Observer
 from .core.schema import Operation
 from .deliveries import names_a_delivery
+from .first_look import FirstLookLayer
 from .inputs import Inputs, preparer, without_selections
 from .results import Results, destinations
 from .settings import Settings
@@ -108,6 +109,7 @@ class OperationAlgorithm(QgsProcessingAlgorithm):
         self._failure: ChangeGrpcError | None = None
         self._given = {name: value.id() if isinstance(value, QgsMapLayer) else value
                        for name, value in parameters.items()}
+        self._first_look = FirstLookLayer(context.project()) if context.project() else None
         try:
             inputs = Inputs(self, self._operation, parameters, context)
             self._sources, self._exports, self._settings = inputs.sources(), inputs.exports(), Settings.load()
@@ -118,10 +120,13 @@ class OperationAlgorithm(QgsProcessingAlgorithm):
 
     def processAlgorithm(self, parameters: dict[str, Any], context: QgsProcessingContext,
                          feedback: QgsProcessingFeedback) -> dict[str, Any]:
-        with _explaining(), tempfile.TemporaryDirectory(dir=QgsProcessingUtils.tempFolder()) as scratch:
+        with _explaining(), contextlib.ExitStack() as stack:
             if self._failure:
                 raise self._failure
+            scratch = stack.enter_context(tempfile.TemporaryDirectory(dir=QgsProcessingUtils.tempFolder()))
             observer = FeedbackObserver(feedback)
+            if self._first_look:
+                observer.first_look = stack.enter_context(contextlib.closing(self._first_look)).show
             self._results = Results(self, self._operation, parameters, context, self._sources)
             parameters = forms.with_places(self._operation, parameters)
             options = forms.option_values(self, self._operation, parameters, context)

@@ -8,28 +8,12 @@ namespace ChangeGrpc.Gdal;
 public static unsafe class Conversions
 {
     /// <summary>gdalwarp, into a file that has its grid already.</summary>
-    /// <param name="controlPoints">
-    /// gdal_translate's -gcp arguments, if they place the source. Otherwise its geotransform does.
-    /// </param>
+    /// <remarks>
+    /// The method is stated, as GDAL could turn to geolocation arrays in datasets that the source names.
+    /// </remarks>
     public static void Warp(
-        RasterDataset source,
-        GeoTiff target,
-        IReadOnlyList<string> controlPoints,
-        IEnumerable<string> arguments,
-        Action<double> progress)
-    {
-        if (controlPoints.Count == 0)
-        {
-            // GDAL could otherwise turn to geolocation arrays, which are in datasets that the source names.
-            Warp(source.Handle, target, ["-to", "SRC_METHOD=GEOTRANSFORM", .. arguments], progress);
-            return;
-        }
-
-        // This VRT has no file: it refers to the open source, so nothing is opened by name.
-        using var placed = Translate(source.Handle, "", ["-of", "VRT", .. controlPoints], _ => { });
-        Warp(placed, target, arguments, progress);
-        GC.KeepAlive(source);
-    }
+        RasterDataset source, GeoTiff target, IEnumerable<string> arguments, Action<double> progress) =>
+        Warp(source.Handle, target, ["-to", "SRC_METHOD=GEOTRANSFORM", .. arguments], progress);
 
     /// <summary>gdalwarp of a source that has no geotransform, by some control points or RPCs.</summary>
     public static void Warp(

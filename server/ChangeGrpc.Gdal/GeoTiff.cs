@@ -13,7 +13,7 @@ public sealed unsafe class GeoTiff : IDisposable
     {
         var grid = layout.Grid;
         string[] compression = layout.Compressed
-            ? ["COMPRESS=DEFLATE", "ZLEVEL=1", layout.Type == PixelType.Real32 ? "PREDICTOR=3" : "PREDICTOR=1"]
+            ? ["COMPRESS=DEFLATE", "ZLEVEL=1", $"PREDICTOR={(layout is { Type: PixelType.Real32, Predicts: true } ? 3 : 1)}"]
             : [];
         string?[] options =
         [

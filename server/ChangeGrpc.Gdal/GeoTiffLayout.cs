@@ -6,6 +6,9 @@ public sealed record GeoTiffLayout(RasterGrid Grid, PixelType Type, IReadOnlyLis
 {
     public bool Compressed { get; init; } = true;
 
+    /// <summary>Whether floats are compressed as differences, which takes half as long again.</summary>
+    public bool Predicts { get; init; } = true;
+
     /// <summary>How many overviews to make room for, each half as wide as the last.</summary>
     public int Overviews { get; init; }
 

@@ -20,6 +20,18 @@ public sealed unsafe class RasterDataset : IDisposable
 
     public string Driver => Marshal.PtrToStringUTF8(GDALGetDescription(GDALGetDatasetDriver(Handle)))!;
 
+    public Size Size => new(GDALGetRasterXSize(Handle), GDALGetRasterYSize(Handle));
+
+    /// <summary>Of the blocks in which its first band is stored.</summary>
+    public Size BlockSize
+    {
+        get
+        {
+            GDALGetBlockSize(Band(1), out int width, out int height);
+            return new Size(width, height);
+        }
+    }
+
     /// <summary>Whether a block holds all the bands, so that reading one decodes every one.</summary>
     public bool IsInterleaved => Item("INTERLEAVE", "IMAGE_STRUCTURE") == "PIXEL";
 
@@ -65,11 +77,17 @@ public sealed unsafe class RasterDataset : IDisposable
     public string BandItem(int band, string name) =>
         Marshal.PtrToStringUTF8(GDALGetMetadataItem(Band(band), name, "")) ?? "";
 
+    public PixelType TypeOf(int band) => GDALGetRasterDataType(Band(band));
+
     public string BandName(int band) => Marshal.PtrToStringUTF8(GDALGetDescription(Band(band))) ?? "";
 
     /// <summary>Reads a window of a band into rows that start <paramref name="stride"/> values apart.</summary>
     public void Read(int band, Rectangle window, Span<float> target, int stride) =>
         Read(Band(band), window, target, stride, PixelType.Real32);
+
+    /// <summary>The same as whole numbers of 16 bits.</summary>
+    public void Read(int band, Rectangle window, Span<ushort> target, int stride) =>
+        Read(Band(band), window, target, stride, PixelType.Unsigned16);
 
     /// <summary>The same as bytes.</summary>
     public void Read(int band, Rectangle window, Span<byte> target, int stride) =>

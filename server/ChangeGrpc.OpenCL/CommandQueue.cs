@@ -56,6 +56,21 @@ internal sealed unsafe class CommandQueue : IDisposable
         return memory;
     }
 
+    /// <summary>Sends planes of one size end to end, in one transfer.</summary>
+    public DeviceMemory Upload(Plane<float>[] planes)
+    {
+        int size = planes[0].Span.Length * sizeof(float);
+        var memory = Planes(planes.Length, planes[0].Window);
+        byte[] copy = ArrayPool<byte>.Shared.Rent(checked(size * planes.Length));
+        foreach (var (index, plane) in planes.Index())
+        {
+            MemoryMarshal.AsBytes(plane.Span).CopyTo(copy.AsSpan(index * size));
+        }
+
+        Send(copy, size * planes.Length, memory, 0);
+        return memory;
+    }
+
     public void Write(ReadOnlySpan<byte> bytes, DeviceMemory memory, long offset)
     {
         if (bytes.IsEmpty)
@@ -65,12 +80,7 @@ internal sealed unsafe class CommandQueue : IDisposable
 
         byte[] copy = ArrayPool<byte>.Shared.Rent(bytes.Length);
         bytes.CopyTo(copy);
-        sending.Add((copy, copy.AsMemory().Pin()));
-        void* start = sending[^1].Pin.Pointer;
-        Check(
-            Api.EnqueueWriteBuffer(
-                handle, memory.Handle, false, (nuint)offset, (nuint)bytes.Length, start, 0, null, null),
-            "sending a tile");
+        Send(copy, bytes.Length, memory, offset);
     }
 
     /// <summary>
@@ -150,6 +160,16 @@ internal sealed unsafe class CommandQueue : IDisposable
 
         sending.Clear();
         release(this);
+    }
+
+    /// <param name="rented">From the shared pool, to which it returns once the queue has finished.</param>
+    private void Send(byte[] rented, int length, DeviceMemory memory, long offset)
+    {
+        sending.Add((rented, rented.AsMemory().Pin()));
+        void* start = sending[^1].Pin.Pointer;
+        Check(
+            Api.EnqueueWriteBuffer(handle, memory.Handle, false, (nuint)offset, (nuint)length, start, 0, null, null),
+            "sending a tile");
     }
 
     private nint Kernel(string name)

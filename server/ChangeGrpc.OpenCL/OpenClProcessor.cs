@@ -1,6 +1,7 @@
 using ChangeGrpc.Imaging.Learning;
 using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Processing;
+using ChangeGrpc.Imaging.Structural;
 using ChangeGrpc.Imaging.Textures;
 
 namespace ChangeGrpc.OpenCL;
@@ -69,6 +70,15 @@ public sealed class OpenClProcessor(OpenClDevice device) : Processor
         Arithmetic.Divide(scores.Span, forest.Trees.Count);
         wasUsed = true;
         return scores;
+    }
+
+    public override Plane<float> Intensity(
+        StructuralIntensity method, BandStack before, BandStack after, Rectangle window)
+    {
+        using var queue = device.RentQueue();
+        var intensity = new DeviceIntensity(queue, method, before.Window, before.Count).Measure(before, after, window);
+        wasUsed = true;
+        return intensity;
     }
 
     private static void QueueSquares(

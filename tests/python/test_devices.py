@@ -22,7 +22,14 @@ def test_detect_agrees_with_the_cpu_and_names_its_device(tmp_path, succeed, pair
 
 
 def test_the_device_is_named_only_if_it_did_something(succeed, pair):
-    assert succeed("detect", *pair, "--device", "opencl").summary["device"] == "cpu"
+    assert succeed("detect", *pair, "--method", "cva", "--device", "opencl").summary["device"] == "cpu"
+
+
+def test_the_default_method_gives_the_cpus_map(succeed, pair, clean):
+    device = succeed("detect", *pair, "--device", "opencl", "--tile-size", 100)
+
+    assert device.summary["device"] != "cpu" and np.mean(device["change.tif"] == clean["change.tif"]) >= 0.9999
+    np.testing.assert_allclose(device["intensity.tif"], clean["intensity.tif"], rtol=1e-3)
 
 
 def test_auto_takes_only_a_gpu(succeed, pair):

@@ -38,6 +38,8 @@ class Job(Generic[Summary]):
 
         # A named request can be sent again without starting a second job, and its job outlives a lost connection.
         request.setdefault("run", {})["request_id"] = uuid.uuid4().hex
+        if observer.first_look:
+            request["run"]["first_look"] = True
         self._events = self._follow(request)
         next(self._events)
 
@@ -143,6 +145,9 @@ class Job(Generic[Summary]):
             self._observer.warning(event.message)
         elif kind == "file":
             self.outputs[event.name] = event
+        elif kind == "first_look":
+            if self._observer.first_look:
+                self._observer.first_look(event.geotiff)
         elif kind == "summary":
             self._summary = event
         else:

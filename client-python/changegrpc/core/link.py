@@ -4,7 +4,7 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Generator, Iterable
-from typing import Any, Callable, Protocol
+from typing import Any, Callable, Optional, Protocol
 from urllib.parse import urlsplit
 
 from .errors import Cancelled, InvalidInput, ServerUnavailable
@@ -33,6 +33,9 @@ class Transport(Protocol):
 
 class Observer:
     """Hears how work goes, and may stop it. This one ignores everything."""
+
+    first_look: Optional[Callable[[bytes], object]] = None
+    """If set, it is given a coarse map as a GeoTIFF early in a large job."""
 
     def progress(self, stage: str, fraction: float) -> None:
         """A job's fraction is of the whole job; that of a transfer is of the transfer."""

@@ -3,6 +3,7 @@ using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Gdal;
 using ChangeGrpc.Imaging.Registration;
+using ChangeGrpc.Imaging.Warping;
 using ChangeGrpc.V1;
 
 namespace ChangeGrpc.Engine.Preparing;
@@ -21,6 +22,9 @@ internal sealed class Coregistration(RasterSource before, RasterSource after, Ru
     /// <summary>In pixels: a lone window that disagrees with the whole views by more is taken for chance.</summary>
     private const float Contradicting = 8;
 
+    /// <summary>A local field is sampled at least so often along the longer side.</summary>
+    private const int LocalCells = 20;
+
     /// <summary>What was found, and already undone, by comparing the dates as wholes.</summary>
     public RoughFit Rough { get; init; } = RoughFit.None;
 
@@ -31,7 +35,7 @@ internal sealed class Coregistration(RasterSource before, RasterSource after, Ru
         var (field, registration) = Measure();
         return field is null
             ? new ImagePair(before, after, registration)
-            : new ImagePair(before, Move(after, field, run), registration) { Unmoved = (after, field) };
+            : new ImagePair(before, Move(after, field), registration) { Unmoved = (after, field) };
     }
 
     /// <summary>The field to undo, if any, and the account of it; warns if nothing could be measured.</summary>
@@ -66,7 +70,7 @@ internal sealed class Coregistration(RasterSource before, RasterSource after, Ru
     /// <summary>A source with a field of shifts undone.</summary>
     /// <param name="resampling">Nearest for classes.</param>
     public static RasterSource Move(
-        RasterSource source, ShiftField field, Run run, Resampling resampling = Resampling.Cubic)
+        RasterSource source, ShiftField field, Resampling resampling = Resampling.Cubic)
     {
         var shift = field.At(Vector2.Zero);
         var whole = Vector2.Round(shift);
@@ -79,17 +83,15 @@ internal sealed class Coregistration(RasterSource before, RasterSource after, Ru
             };
         }
 
-        int steps = field.Model == ShiftModel.Local ? 20 : 1;
-        var size = new Vector2(source.Grid.Width, source.Grid.Height);
-        var places =
-            from row in Enumerable.Range(0, steps + 1)
-            from column in Enumerable.Range(0, steps + 1)
-            select size * new Vector2(column, row) / steps;
-        return Alignment.Displace(
-            WorkingRasters.Stack(new ReadTask([source]), source, run),
-            [.. places.Select(place => (place + field.At(place), place))],
-            resampling,
-            run);
+        (double, double) Carry((double X, double Y) pixel)
+        {
+            var own = field.At(new Vector2((float)pixel.X + 0.5f, (float)pixel.Y + 0.5f));
+            return (pixel.X + own.X, pixel.Y + own.Y);
+        }
+
+        int cells = field.Model == ShiftModel.Local ? LocalCells : 1;
+        return Warped.Moved(
+            source, PixelMap.Of(source.Grid.Size, cells, pixels => [.. pixels.Select(Carry)]), resampling);
     }
 
     private void Warn(List<Tie> ties)

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Engine.Running.Tiles;
@@ -32,6 +31,7 @@ internal sealed record PairSurvey(
 
     /// <summary>Opens, aligns, registers and normalises a pair, as the first stages of a job.</summary>
     /// <param name="keepsValues">Whether the pair is to be neither blurred nor levelled.</param>
+    /// <param name="aligned">Is shown the pair before its brightness is measured.</param>
     public static PairSurvey Prepare(
         InputFile before,
         InputFile after,
@@ -39,12 +39,14 @@ internal sealed record PairSurvey(
         Preparation preparation,
         Run run,
         bool findsClouds = true,
-        bool keepsValues = false)
+        bool keepsValues = false,
+        Action<ImagePair>? aligned = null)
     {
         preparation = keepsValues ? new Preparation(preparation) { KeepSharpness = true } : preparation;
         run.Ignores.Unless(preparation.Normalize, "normalize is off", "invariant");
         run.Begin(Aligning);
         var pair = ImagePair.Open(before, after, bands, preparation, run, findsClouds);
+        aligned?.Invoke(pair);
         run.Begin(preparation.Normalize ? Matching : Measuring);
         bool levels = !keepsValues && preparation is { Normalize: true, Invariant: null };
         return Fit(levels ? SeamLevelling.Apply(pair, run) : pair, preparation, run);
@@ -102,11 +104,12 @@ internal sealed record PairSurvey(
     /// <summary>The same with wild values held in, since a texture would spread them over its whole window.</summary>
     public DatePlanes Read(Rectangle window, int halo, TileContext context)
     {
-        var both = Run(Rectangle.Inflate(window, halo, halo), context);
-        foreach (var (band, usual) in both.Zip(Stretches.Concat(Stretches)))
+        var both = new ReadTask([Pair.Before, Pair.After]).Run(Rectangle.Inflate(window, halo, halo), context);
+        foreach (var (band, map, usual) in both.Zip(
+            Normalization.Before.Concat(Normalization.After), [.. Stretches, .. Stretches]))
         {
             double margin = Math.Max(usual.High - usual.Low, LeastMargin);
-            TensorPrimitives.Clamp(band.Span, (float)(usual.Low - margin), (float)(usual.High + margin), band.Span);
+            map.Apply(band.Span, (float)(usual.Low - margin), (float)(usual.High + margin));
         }
 
         return new DatePlanes(both);

@@ -92,6 +92,8 @@ internal static class SeamLevelling
 
     private sealed record Levelled(RasterSource Source, SeamLevels Levels) : IVirtualRaster
     {
+        public bool IsClean => true;
+
         public static RasterSource Of(RasterSource source, SeamLevels levels) =>
             RasterSource.Of(new Levelled(source with { AsBrightness = false }, levels), source, source.Bands) with
             {

@@ -5,7 +5,7 @@ using ChangeGrpc.Protocol;
 
 namespace ChangeGrpc.Engine.Rasters;
 
-/// <summary>Puts rasters on one grid. Those whose pixels coincide are read in place; others are warped once.</summary>
+/// <summary>Puts rasters on one grid. Those whose pixels coincide are read in place, and others are warped.</summary>
 internal static class Alignment
 {
     /// <summary>The sources on the first one's grid, cut to what all of them cover.</summary>
@@ -53,22 +53,6 @@ internal static class Alignment
         return (both[0], both[1]);
     }
 
-    /// <summary>Resamples a plain source so that what lies at each of some places comes to lie at another.</summary>
-    /// <param name="moves">Four for an affine map, or more for a thin-plate spline; in pixels.</param>
-    public static RasterSource Displace(
-        RasterSource source, IReadOnlyList<(Vector2 From, Vector2 To)> moves, Resampling resampling, Run run)
-    {
-        // Places in the source count to four decimals, as they do in GDAL's own files.
-        static string Rounded(float place) => $"{double.Parse($"{place}"):F4}";
-        var points = moves.SelectMany(
-            move => (string[])["-gcp", Rounded(move.From.X), Rounded(move.From.Y), $"{move.To.X}", $"{-move.To.Y}"]);
-        var pixels = source.Grid with { Transform = Affine.PixelSpace, Crs = null };
-        string[] method = moves.Count > 4 ? ["-tps"] : ["-order", "1"];
-        string[] options = [.. method, "-wo", "XSCALE=1", "-wo", "YSCALE=1"];
-        var warped = Warp(pixels, source with { Grid = pixels }, resampling, [.. points], options, run);
-        return warped with { Grid = source.Grid };
-    }
-
     /// <summary>A source without georeferencing on another such grid.</summary>
     /// <param name="pose">Carries a place on the grid to the source, in pixels.</param>
     public static RasterSource Turn(
@@ -106,7 +90,7 @@ internal static class Alignment
         var bare = source with { Masks = [] };
         var copy = WorkingRasters.Stack(new ReadTask([bare]), bare, run);
         var placed = grid with { Transform = grid.Placement };
-        var warped = Warp(placed, copy with { Grid = placed }, resampling, [], method, run, placement);
+        var warped = Warp(placed, copy with { Grid = placed }, resampling, method, run, placement);
         return warped with { Grid = grid, Masks = masks, ClassNames = source.ClassNames };
     }
 
@@ -166,10 +150,15 @@ internal static class Alignment
             run.Warn("RESAMPLED", $"{source} is on another grid, and was resampled to that of the first input.");
         }
 
+        if (Warped.TryOnto(grid, source, resampling) is { } warped)
+        {
+            return warped with { Masks = masks };
+        }
+
         // GDAL would blend a palette's codes, or a black collar, into their neighbours.
         var bare = source with { Masks = [] };
         var plain = source.IsPlain ? bare : WorkingRasters.Stack(new ReadTask([bare]), bare, run);
-        return Warp(grid, plain, resampling, [], [], run) with { Masks = masks };
+        return Warp(grid, plain, resampling, [], run) with { Masks = masks };
     }
 
     /// <summary>A window of a source, as a source.</summary>
@@ -184,7 +173,6 @@ internal static class Alignment
         RasterGrid grid,
         RasterSource source,
         Resampling resampling,
-        string[] controlPoints,
         string[] more,
         Run run,
         RawPlacement? placement = null)
@@ -205,7 +193,7 @@ internal static class Alignment
             "-wo", "INIT_DEST=NO_DATA", "-wo", $"NUM_THREADS={run.Threads}", .. exactly, .. more,
         ];
         RasterFiles.Converting(source.File, placement is null
-            ? () => Conversions.Warp(dataset, target, controlPoints, arguments, run.Advance)
+            ? () => Conversions.Warp(dataset, target, arguments, run.Advance)
             : () => Conversions.Warp(dataset, target, placement, arguments, run.Advance));
         target.Finish();
         return new RasterSource(

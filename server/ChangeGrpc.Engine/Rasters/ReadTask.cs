@@ -10,7 +10,9 @@ internal sealed record ReadTask(IReadOnlyList<RasterSource> Sources) : ITileTask
     {
         BandStack[] stacks = [.. Sources.Select(source => context.Read(source, window))];
         var all = new BandStack(stacks.SelectMany(stack => stack));
-        if (stacks.Length > 1)
+
+        // Within a source, the first band has all the nodata.
+        if (stacks.Length > 1 && stacks.Any(stack => Nodata.IsIn(stack[0].Span)))
         {
             Nodata.Share(all);
         }

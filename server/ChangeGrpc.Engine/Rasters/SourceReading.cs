@@ -13,23 +13,9 @@ internal static class SourceReading
     public static BandStack Read(this TileContext context, RasterSource source, Rectangle window)
     {
         var present = Rectangle.Intersect(Rectangle.Intersect(window, source.Grid.Bounds), source.Extent);
-        var bands = new BandStack(source.Bands.Select(_ => NewPlane(window, present)));
-        if (present is { Width: > 0, Height: > 0 })
-        {
-            var inRaster = present with { X = present.X - source.Extent.X, Y = present.Y - source.Extent.Y };
-            if (source.Virtual is { } pixels)
-            {
-                using var made = pixels.Read(inRaster, [.. source.Bands.Select(band => band.Number)], context);
-                Paste(made, bands, present.Location);
-            }
-            else
-            {
-                FillFromFile(bands, source, present, inRaster, context);
-            }
-
-            Interpret(bands, source);
-        }
-
+        var bands = present is { Width: > 0, Height: > 0 }
+            ? ReadPresent(source, window, present, context)
+            : NewPlanes(source, window, present);
         foreach (var mask in source.Masks)
         {
             using var marked = context.ReadPlane(mask.Marks, window);
@@ -65,57 +51,51 @@ internal static class SourceReading
         return pair;
     }
 
+    private static BandStack ReadPresent(RasterSource source, Rectangle window, Rectangle present, TileContext context)
+    {
+        if (source.Virtual is not { } pixels)
+        {
+            var stored = NewPlanes(source, window, present);
+            return Interpret(stored, source, isClean: FileReading.Fill(stored, source, present, context));
+        }
+
+        var inRaster = present with { Location = present.Location - (Size)source.Extent.Location };
+        var made = pixels.Read(inRaster, [.. source.Bands.Select(band => band.Number)], context);
+        if (window == present && window == inRaster)
+        {
+            return Interpret(made, source, pixels.IsClean);
+        }
+
+        using (made)
+        {
+            var bands = NewPlanes(source, window, present);
+            Paste(made, bands, present.Location);
+            return Interpret(bands, source, pixels.IsClean);
+        }
+    }
+
     private static void Paste(BandStack from, BandStack to, Point at)
     {
         foreach (var (part, whole) in from.Zip(to))
         {
-            int first = (at.Y - whole.Window.Y) * whole.Width + at.X - whole.Window.X;
             for (int row = 0; row < part.Height; row++)
             {
-                part.Span.Slice(row * part.Width, part.Width).CopyTo(whole.Span[(first + row * whole.Width)..]);
+                part.Span.Slice(row * part.Width, part.Width).CopyTo(whole.From(at)[(row * whole.Width)..]);
             }
-        }
-    }
-
-    private static void FillFromFile(
-        BandStack bands, RasterSource source, Rectangle present, Rectangle inFile, TileContext context)
-    {
-        var window = bands.Window;
-        int first = (present.Y - window.Y) * window.Width + present.X - window.X;
-        var dataset = context.Borrow(source.File) ?? RasterFiles.OpenDataset(source.File);
-        try
-        {
-            foreach (var (band, plane) in source.Bands.Zip(bands))
-            {
-                dataset.Read(band.Number, inFile, plane.Span[first..], window.Width);
-            }
-
-            if (source.AlphaBand is { } alpha)
-            {
-                Mask(bands[0], present, mask => dataset.Read(alpha, inFile, mask.Span, mask.Width));
-            }
-
-            if (source.HasMask)
-            {
-                Mask(bands[0], present, mask => dataset.ReadMask(inFile, mask.Span, mask.Width));
-            }
-        }
-        catch (GdalException failure)
-        {
-            throw RasterFiles.Damaged(source.File, failure);
-        }
-        finally
-        {
-            context.Keep(source.File, dataset);
         }
     }
 
     /// <summary>Turns stored values into what they stand for.</summary>
-    private static void Interpret(BandStack bands, RasterSource source)
+    /// <param name="isClean">Whether they are finite, but for NaN in all the bands at once.</param>
+    private static BandStack Interpret(BandStack bands, RasterSource source, bool isClean)
     {
         foreach (var (band, plane) in source.Bands.Zip(bands))
         {
-            Nodata.Mark(plane.Span, band.NoData);
+            if (!isClean || !float.IsNaN(band.NoData))
+            {
+                Nodata.Mark(plane.Span, band.NoData);
+            }
+
             if (band.Lookup is { } lookup)
             {
                 Codes.Translate(plane.Span, lookup);
@@ -129,21 +109,20 @@ internal static class SourceReading
             Nodata.Copy(light, bands[0]);
         }
 
-        Nodata.Share(bands);
+        if (!isClean || source.BlackIsNodata
+            || source.Bands.Any(band => band is not { NoData: float.NaN, Lookup: null }))
+        {
+            Nodata.Share(bands);
+        }
+
         foreach (var (band, plane) in source.Bands.Zip(bands))
         {
             band.Calibration?.Apply(plane.Span);
         }
+
+        return bands;
     }
 
-    private static void Mask(Plane<float> band, Rectangle present, Action<Plane<float>> read)
-    {
-        using var mask = new Plane<float>(present);
-        read(mask);
-        Nodata.Mark(mask.Span, 0);
-        Nodata.Copy(mask, band);
-    }
-
-    private static Plane<float> NewPlane(Rectangle window, Rectangle present) =>
-        window == present ? new Plane<float>(window) : new Plane<float>(window, float.NaN);
+    private static BandStack NewPlanes(RasterSource source, Rectangle window, Rectangle present) =>
+        new(source.Bands.Select(_ => window == present ? new Plane<float>(window) : new(window, float.NaN)));
 }

@@ -52,7 +52,9 @@ public sealed class InputFiles : IDisposable
     internal IMessage Recorded()
     {
         var recorded = operation.Complete(request);
-        OperationDeclaration.RunSettingsOf(recorded).RequestId = "";
+        var settings = OperationDeclaration.RunSettingsOf(recorded);
+        settings.RequestId = "";
+        settings.ClearFirstLook();
         foreach (var (_, file) in operation.Inputs(recorded))
         {
             file.Sha256 = hashes.TryGetValue(file.Path, out var hash) ? hash.GetAwaiter().GetResult() : file.Sha256;

@@ -141,7 +141,7 @@ internal sealed class Run(
         Ignores.WarnOfRest();
         Ignores.Unless(
             settings.Device != V1.Device.Opencl || devices.Count > 0,
-            "this run computes no GLCM, PSI, Gabor or wavelet features and scores no forest",
+            "this run has no step that a device can do",
             "device");
         Ignores.Unless(
             settings.Device is not (V1.Device.Cuda or V1.Device.Directml) || devices.Count > 0,

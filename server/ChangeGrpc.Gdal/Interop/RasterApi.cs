@@ -93,6 +93,9 @@ internal static unsafe partial class RasterApi
     public static partial int GDALGetMaskFlags(nint band);
 
     [LibraryImport(GdalLibrary.Name)]
+    public static partial void GDALGetBlockSize(nint band, out int width, out int height);
+
+    [LibraryImport(GdalLibrary.Name)]
     public static partial nint GDALGetMaskBand(nint band);
 
     [LibraryImport(GdalLibrary.Name)]

@@ -1,4 +1,5 @@
 using System.Collections;
+using System.Runtime.CompilerServices;
 
 namespace ChangeGrpc.Imaging.Planes;
 
@@ -18,18 +19,27 @@ public sealed class BandStack(IEnumerable<Plane<float>> bands) : IReadOnlyList<P
         new(before.Zip(after, Arithmetic.Difference));
 
     /// <summary>The mean of the bands, over all of the stack or a part of it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Plane<float> Mean(Rectangle? part = null)
     {
-        var mean = new Plane<float>(part ?? Window, 0);
-        foreach (var band in bands)
+        var mean = new Plane<float>(part ?? Window);
+        var window = mean.Window;
+        for (int y = window.Top; y < window.Bottom; y++)
         {
-            for (int y = mean.Window.Top; y < mean.Window.Bottom; y++)
+            var row = mean.Row(y);
+            for (int band = 1; band < bands.Length; band++)
             {
-                Arithmetic.AddScaled(mean.Row(y), band.Row(y, mean.Window), 1, mean.Row(y));
+                Arithmetic.AddScaled(band == 1 ? bands[0].Row(y, window) : row, bands[band].Row(y, window), 1, row);
             }
+
+            if (bands.Length == 1)
+            {
+                bands[0].Row(y, window).CopyTo(row);
+            }
+
+            Arithmetic.Divide(row, bands.Length);
         }
 
-        Arithmetic.Divide(mean.Span, Count);
         return mean;
     }
 

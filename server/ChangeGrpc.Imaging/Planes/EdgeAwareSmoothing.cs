@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace ChangeGrpc.Imaging.Planes;
 
@@ -53,47 +54,62 @@ public static class EdgeAwareSmoothing
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Link(BandStack guide, int offset, float contrast, Span<float> links)
     {
+        // A part at a time, which stays in the cache while the bands are added up.
         const int FitsTheCache = 2048;
+        float scale = 1 / (contrast * contrast * guide.Count);
         for (int start = 0; start < links.Length; start += FitsTheCache)
         {
             var part = links[start..Math.Min(start + FitsTheCache, links.Length)];
-            part.Clear();
             for (int band = 0; band < guide.Count; band++)
             {
                 var values = guide[band].Span[start..];
-                Pixelwise.Map(default(SquaredStep), values, values[offset..], part, part);
+                if (band < guide.Count - 1)
+                {
+                    Pixelwise.Map(new SquaredStep(isFirst: band == 0), values, values[offset..], part, part);
+                }
+                else
+                {
+                    Pixelwise.Map(new Weight(new SquaredStep(band == 0), scale), values, values[offset..], part, part);
+                }
             }
-
-            Pixelwise.Map(new Weight(1 / (contrast * contrast * guide.Count)), part, part);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Blend(ReadOnlySpan<float> values, ReadOnlySpan<float> links, int offset, Span<float> result)
     {
-        int last = values.Length - offset - Vector<float>.Count;
-        for (int next = offset; next < values.Length - offset; next += Vector<float>.Count)
+        ref float value = ref MemoryMarshal.GetReference(values);
+        ref float link = ref MemoryMarshal.GetReference(links[..values.Length]);
+        ref float target = ref MemoryMarshal.GetReference(result[..values.Length]);
+        nuint apart = (nuint)offset, end = (nuint)(values.Length - offset), last = end - (nuint)Vector<float>.Count;
+        ArgumentOutOfRangeException.ThrowIfLessThan(values.Length, 2 * offset + Vector<float>.Count);
+        for (nuint next = apart; next < end; next += (nuint)Vector<float>.Count)
         {
-            int at = Math.Min(next, last);
-            var (behind, ahead) = (Vector.Create(links[(at - offset)..]), Vector.Create(links[at..]));
-            var sum = 2 * Vector.Create(values[at..])
-                + behind * Vector.Create(values[(at - offset)..])
-                + ahead * Vector.Create(values[(at + offset)..]);
-            (sum / (Vector.Create(2f) + behind + ahead)).CopyTo(result[at..]);
+            nuint at = Math.Min(next, last);
+            var (behind, ahead) = (Vector.LoadUnsafe(ref link, at - apart), Vector.LoadUnsafe(ref link, at));
+            var sum = 2 * Vector.LoadUnsafe(ref value, at)
+                + behind * Vector.LoadUnsafe(ref value, at - apart)
+                + ahead * Vector.LoadUnsafe(ref value, at + apart);
+            (sum / (Vector.Create(2f) + behind + ahead)).StoreUnsafe(ref target, at);
         }
     }
 
-    private readonly struct SquaredStep : IPixelOperator
+    /// <summary>Of two values and the sum so far, which the first band starts.</summary>
+    private readonly struct SquaredStep(bool isFirst) : IPixelOperator
     {
-        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) => c + (a - b) * (a - b);
+        private readonly int kept = isFirst ? 0 : -1;
+
+        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) =>
+            (c & Vector.AsVectorSingle(Vector.Create(kept))) + (a - b) * (a - b);
     }
 
-    private readonly struct Weight(float scale) : IPixelOperator
+    private readonly struct Weight(SquaredStep last, float scale) : IPixelOperator
     {
         public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c)
         {
-            var root = Vector<float>.One + a * scale;
-            return Vector.AndNot(Vector<float>.One / (root * root), Vector.IsNaN(a));
+            var squares = last.Invoke(a, b, c);
+            var root = Vector<float>.One + squares * scale;
+            return Vector.AndNot(Vector<float>.One / (root * root), Vector.IsNaN(squares));
         }
     }
 }

@@ -47,8 +47,9 @@ public static class Nodata
         }
     }
 
+    /// <summary>Whether any of some values is NaN.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static bool IsIn(ReadOnlySpan<float> values)
+    public static bool IsIn(ReadOnlySpan<float> values)
     {
         var found = Vector.IsNaN(Pixelwise.LoadPart(values[^(values.Length % Vector<float>.Count)..]));
         foreach (var vector in MemoryMarshal.Cast<float, Vector<float>>(values))

@@ -46,6 +46,9 @@ public sealed class Plane<T>(Rectangle window) : IDisposable
     /// <summary>The part of a row of the scene that lies in the columns of <paramref name="within"/>.</summary>
     public Span<T> Row(int y, Rectangle within) => Row(y).Slice(within.X - left, within.Width);
 
+    /// <summary>Its pixels from a position in the scene on, to the end of its last row.</summary>
+    public Span<T> From(Point start) => Span[((start.Y - top) * width + start.X - left)..];
+
     /// <summary>A copy of a window that lies inside this plane.</summary>
     public Plane<T> Crop(Rectangle part)
     {

@@ -19,18 +19,13 @@ public static class Shrinking
     public static Plane<float> Mean(Plane<float> plane, int factor)
     {
         var coarse = new Plane<float>(Coarse(plane.Window, factor));
-        using var columns = new Plane<float>(new Rectangle(0, 0, coarse.Width * factor, 2));
+        using var columns = new Plane<float>(new Rectangle(0, 0, coarse.Width * factor, 2), 0);
         var sums = columns.Row(0);
         var counts = columns.Row(1);
         for (int y = coarse.Window.Top; y < coarse.Window.Bottom; y++)
         {
-            columns.Span.Clear();
-            for (int fine = y * factor; fine < Math.Min((y + 1) * factor, plane.Window.Bottom); fine++)
-            {
-                Pixelwise.Map(default(AddValid), sums, plane.Row(fine), sums[..plane.Width]);
-                Pixelwise.Map(default(CountValid), counts, plane.Row(fine), counts[..plane.Width]);
-            }
-
+            int rows = Math.Min(factor, plane.Window.Bottom - y * factor);
+            AddUp(plane.From(new Point(plane.Window.X, y * factor)), rows, sums[..plane.Width], counts);
             var row = coarse.Row(y);
             for (int x = 0; x < row.Length; x++)
             {
@@ -67,15 +62,22 @@ public static class Shrinking
         return coarse;
     }
 
-    private readonly struct AddValid : IPixelOperator
+    /// <summary>The sum and the number of the valid values in each column of some rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void AddUp(ReadOnlySpan<float> values, int rows, Span<float> sums, Span<float> counts)
     {
-        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) =>
-            a + Vector.AndNot(b, Vector.IsNaN(b));
-    }
+        for (int x = 0; x < sums.Length; x += Vector<float>.Count)
+        {
+            Vector<float> sum = default, count = default;
+            for (int row = 0; row < rows; row++)
+            {
+                var value = Pixelwise.LoadPart(values[(row * sums.Length + x)..]);
+                sum += Vector.AndNot(value, Vector.IsNaN(value));
+                count += Vector.AndNot(Vector<float>.One, Vector.IsNaN(value));
+            }
 
-    private readonly struct CountValid : IPixelOperator
-    {
-        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) =>
-            a + Vector.AndNot(Vector<float>.One, Vector.IsNaN(b));
+            Pixelwise.StorePart(sum, sums[x..]);
+            Pixelwise.StorePart(count, counts[x..sums.Length]);
+        }
     }
 }

@@ -8,28 +8,8 @@ public static class Smoothing
 {
     /// <summary>The smoothed plane, which is a step smaller on every side.</summary>
     /// <param name="step">How far apart the filter's taps are.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static Plane<float> Binomial(Plane<float> plane, int step = 1)
-    {
-        var smooth = new Plane<float>(Rectangle.Inflate(plane.Window, -step, -step));
-
-        // Rows smoothed across take turns in a ring, which stays in the cache as a whole plane would not.
-        int held = 2 * step + 1;
-        using var ring = new Plane<float>(new Rectangle(0, 0, smooth.Width, held));
-        for (int y = 0, top = plane.Window.Top; y < plane.Height; y++)
-        {
-            var row = plane.Row(top + y);
-            var across = ring.Row(y % held);
-            Pixelwise.Map(default(Weights), row, row[step..], row[(2 * step)..], across);
-            if (y >= 2 * step)
-            {
-                var target = smooth.Row(top + y - step);
-                Pixelwise.Map(default(Weights), ring.Row((y + 1) % held), ring.Row((y - step) % held), across, target);
-            }
-        }
-
-        return smooth;
-    }
+    public static Plane<float> Binomial(Plane<float> plane, int step = 1) =>
+        Binomial(plane, step, Rectangle.Inflate(plane.Window, -step, -step));
 
     /// <summary>
     /// The plane smoothed with steps 1, 2, 4 and so on, each result in turn and valid until the next. The nth is a
@@ -62,8 +42,32 @@ public static class Smoothing
     /// <summary>The same over a window.</summary>
     public static Plane<float> Tent(Plane<float> plane, int octaves, Rectangle window)
     {
-        using var smooth = Tent(plane, octaves);
-        return smooth.Crop(window);
+        int step = 1 << (octaves - 1);
+        using var finer = octaves > 1 ? Tent(plane, octaves - 1, Rectangle.Inflate(window, step, step)) : null;
+        return Binomial(finer ?? plane, step, window);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static Plane<float> Binomial(Plane<float> plane, int step, Rectangle window)
+    {
+        var (smooth, needed) = (new Plane<float>(window), Rectangle.Inflate(window, step, step));
+
+        // Rows smoothed across take turns in a ring, which stays in the cache as a whole plane would not.
+        int held = 2 * step + 1;
+        using var ring = new Plane<float>(new Rectangle(0, 0, smooth.Width, held));
+        for (int y = 0, top = needed.Top; y < needed.Height; y++)
+        {
+            var row = plane.Row(top + y, needed);
+            var across = ring.Row(y % held);
+            Pixelwise.Map(default(Weights), row, row[step..], row[(2 * step)..], across);
+            if (y >= 2 * step)
+            {
+                var target = smooth.Row(top + y - step);
+                Pixelwise.Map(default(Weights), ring.Row((y + 1) % held), ring.Row((y - step) % held), across, target);
+            }
+        }
+
+        return smooth;
     }
 
     private readonly struct Weights : IPixelOperator

@@ -1,5 +1,6 @@
 using ChangeGrpc.Imaging.Learning;
 using ChangeGrpc.Imaging.Planes;
+using ChangeGrpc.Imaging.Structural;
 using ChangeGrpc.Imaging.Textures;
 
 namespace ChangeGrpc.Imaging.Processing;
@@ -26,6 +27,11 @@ public class Processor
 
     /// <inheritdoc cref="Forest.Score"/>
     public virtual Plane<float> Score(Forest forest, IReadOnlyList<Plane<byte>> features) => forest.Score(features);
+
+    /// <summary>The intensity of a window, from dates that cover just the method's halo.</summary>
+    public virtual Plane<float> Intensity(
+        StructuralIntensity method, BandStack before, BandStack after, Rectangle window) =>
+        method.Measure(before, after, window).Intensity;
 
     /// <summary>All the features of some textures at once, with NaN at nodata.</summary>
     public BandStack Stack(IEnumerable<ITexture> textures, BandStack image, Rectangle window) =>

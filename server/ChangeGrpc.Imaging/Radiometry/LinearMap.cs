@@ -9,6 +9,10 @@ public readonly record struct LinearMap(double Center, double Spread)
     public void Apply(Span<float> values) =>
         Pixelwise.Map(new Scoring((float)Center, (float)(1 / Spread)), values, values);
 
+    /// <summary>The same, with the scores held between two bounds.</summary>
+    public void Apply(Span<float> values, float low, float high) =>
+        Pixelwise.Map(new Holding(new Scoring((float)Center, (float)(1 / Spread)), low, high), values, values);
+
     public double Apply(double value) => (value - Center) / Spread;
 
     /// <summary>The map <c>scale * value + offset</c>.</summary>
@@ -19,6 +23,12 @@ public readonly record struct LinearMap(double Center, double Spread)
 
     /// <summary>A range of scores as a range of values.</summary>
     public GreyScale Unapply(GreyScale scores) => new(Center + scores.Low * Spread, Center + scores.High * Spread);
+
+    private readonly struct Holding(Scoring scoring, float low, float high) : IPixelOperator
+    {
+        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) =>
+            Vector.ClampNative(scoring.Invoke(a, b, c), Vector.Create(low), Vector.Create(high)) | Vector.IsNaN(a);
+    }
 
     private readonly struct Scoring(float center, float scale) : IPixelOperator
     {

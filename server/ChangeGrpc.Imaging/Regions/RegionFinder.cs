@@ -1,3 +1,7 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using ChangeGrpc.Imaging.Planes;
+
 namespace ChangeGrpc.Imaging.Regions;
 
 /// <summary>Joins runs into 4-connected regions, a row at a time, and lets each go as soon as it is whole.</summary>
@@ -5,8 +9,8 @@ namespace ChangeGrpc.Imaging.Regions;
 /// <param name="found">Takes each region's runs, sorted by row and column.</param>
 public sealed class RegionFinder(Action<List<PixelRun>> found)
 {
-    private List<(PixelRun Run, Region Region)> above = [];
-    private List<(PixelRun Run, Region Region)> current = [];
+    private List<(int Left, int Right, Region Region)> above = [];
+    private List<(int Left, int Right, Region Region)> current = [];
     private int rows;
 
     /// <summary>Whether a region reaches the latest row.</summary>
@@ -15,19 +19,20 @@ public sealed class RegionFinder(Action<List<PixelRun>> found)
     /// <summary>
     /// Takes the runs of the next row, from left to right. While it is open, an empty row counts too.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddRow(IEnumerable<PixelRun> runs)
     {
         rows++;
         int first = 0;
-        foreach (var run in runs)
+        foreach (ref readonly var run in runs is List<PixelRun> list ? CollectionsMarshal.AsSpan(list) : [.. runs])
         {
-            while (first < above.Count && above[first].Run.Right <= run.Left)
+            while (first < above.Count && above[first].Right <= run.Left)
             {
                 first++;
             }
 
             Region? region = null;
-            for (int i = first; i < above.Count && above[i].Run.Left < run.Right; i++)
+            for (int i = first; i < above.Count && above[i].Left < run.Right; i++)
             {
                 region = Region.Merge(above[i].Region.Root(), region);
             }
@@ -35,14 +40,16 @@ public sealed class RegionFinder(Action<List<PixelRun>> found)
             region ??= new Region();
             region.Runs.Add(run);
             region.LastRow = rows;
-            current.Add((run, region));
+            current.Add((run.Left, run.Right, region));
         }
 
-        foreach (var region in above.Select(entry => entry.Region.Root()).Where(region => region.LastRow < rows))
+        foreach (var entry in above)
         {
-            region.LastRow = int.MaxValue;
-            region.Runs.Sort((a, b) => a.Y != b.Y ? a.Y.CompareTo(b.Y) : a.Left.CompareTo(b.Left));
-            found(region.Runs);
+            if (entry.Region.Root() is var region && region.LastRow < rows)
+            {
+                region.LastRow = int.MaxValue;
+                found(region.InOrder());
+            }
         }
 
         (above, current) = (current, above);
@@ -55,6 +62,7 @@ public sealed class RegionFinder(Action<List<PixelRun>> found)
     private sealed class Region
     {
         private Region? mergedInto;
+        private bool hasMerged;
 
         public List<PixelRun> Runs { get; } = [];
 
@@ -70,8 +78,27 @@ public sealed class RegionFinder(Action<List<PixelRun>> found)
 
             var (larger, smaller) = one.Runs.Count >= other.Runs.Count ? (one, other) : (other, one);
             larger.Runs.AddRange(smaller.Runs);
-            smaller.mergedInto = larger;
+            (smaller.mergedInto, larger.hasMerged) = (larger, true);
             return larger;
+        }
+
+        /// <summary>
+        /// Runs come in order, and only a merge disturbs that. Sorting by keys moves the large runs least.
+        /// </summary>
+        public List<PixelRun> InOrder()
+        {
+            if (hasMerged)
+            {
+                using var places = new Pooled<long>(Runs.Count);
+                for (int run = 0; run < Runs.Count; run++)
+                {
+                    places.Span[run] = ((long)Runs[run].Y << 32) + Runs[run].Left;
+                }
+
+                places.Span.Sort(CollectionsMarshal.AsSpan(Runs));
+            }
+
+            return Runs;
         }
 
         public Region Root() => mergedInto?.Root() ?? this;

@@ -65,17 +65,26 @@ public sealed record ChangeScale(float UsualScore, float UsualMagnitude, double 
     public static ChangeScale Fit(float[][] evidence, SteadyTuning tuning) => Fit(evidence, tuning.Scale);
 
     /// <summary>Turns the score into the intensity, and the magnitude into a multiple of the background's.</summary>
-    public void Apply(Evidence evidence)
+    public void Apply(Evidence evidence) => Apply(evidence.Score, evidence.Magnitude);
+
+    /// <inheritdoc cref="Apply(Evidence)"/>
+    internal void Apply(Plane<float> score, Plane<float> magnitude)
     {
-        var (score, magnitude, threshold) = (evidence.Score, evidence.Magnitude, (float)Threshold);
+        var (floor, ceiling, rootCeiling) = Bounds();
         Arithmetic.Divide(magnitude.Span, BackgroundMagnitude);
+        Pixelwise.Map(
+            new Intensity(BackgroundScore, floor, ceiling, rootCeiling), score.Span, magnitude.Span, score.Span);
+    }
+
+    /// <summary>The multiples of the magnitude, and of its root, between which the intensity is held.</summary>
+    internal (float Floor, float Ceiling, float RootCeiling) Bounds()
+    {
+        float threshold = (float)Threshold;
         float neededMagnitude = Math.Max(Tuning.NoiseGuard / threshold, Tuning.LeastChange / BackgroundMagnitude);
-        var intensity = new Intensity(
-            BackgroundScore,
-            floor: Math.Min(Tuning.FloorShare, threshold / Tuning.FloorMagnitude),
-            ceiling: Tuning.CeilingMultiple,
-            rootCeiling: threshold / MathF.Sqrt(neededMagnitude));
-        Pixelwise.Map(intensity, score.Span, magnitude.Span, score.Span);
+        return (
+            Math.Min(Tuning.FloorShare, threshold / Tuning.FloorMagnitude),
+            Tuning.CeilingMultiple,
+            threshold / MathF.Sqrt(neededMagnitude));
     }
 
     internal static ChangeScale Fit(float[][] evidence, ScaleTuning tuning)

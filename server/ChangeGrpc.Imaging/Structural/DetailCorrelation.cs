@@ -13,7 +13,7 @@ namespace ChangeGrpc.Imaging.Structural;
 /// </remarks>
 internal sealed class DetailCorrelation : IDisposable
 {
-    private const int Octaves = 2;
+    public const int Octaves = 2;
 
     private readonly BandStack moments;
 

@@ -19,7 +19,9 @@ public sealed record MovedEdges(int Reach, float Faint)
     /// <summary>How far beyond a window the intensity and the dates must be given.</summary>
     public int Halo => 2 * Reach;
 
-    /// <param name="earlier">The date's brightness, over the same window as the intensity.</param>
+    /// <param name="earlier">
+    /// The date's brightness, over at least the halo, and over the same window as the later one's.
+    /// </param>
     public Plane<float> Discount(Plane<float> intensity, Plane<float> earlier, Plane<float> later, Rectangle window)
     {
         var result = new Plane<float>(window);

@@ -31,7 +31,7 @@ public sealed record StructuralChange(
     public const int SurveyHalo = 4;
 
     /// <summary>In standard deviations: less is rounding.</summary>
-    private const float Tiny = 1e-3f;
+    internal const float Tiny = 1e-3f;
 
     /// <summary>In standard deviations. A median pixel that differs by more is no longer unchanged ground.</summary>
     private const float UnlikeDifference = 0.65f;
@@ -42,7 +42,7 @@ public sealed record StructuralChange(
     /// <summary>Whether even the median pixel differs by more than unchanged ground does.</summary>
     public bool IsMostlyUnlike => Contrast / Tuning.EdgeShare > UnlikeDifference;
 
-    private EvidenceTuning Tuning { get; init; } = EvidenceTuning.Default;
+    internal EvidenceTuning Tuning { get; init; } = EvidenceTuning.Default;
 
     /// <summary>The planes that <see cref="Fit(float[][])"/> needs a sample of.</summary>
     public static BandStack Survey(BandStack before, BandStack after, Rectangle window)
@@ -61,28 +61,12 @@ public sealed record StructuralChange(
 
     public Evidence Measure(BandStack before, BandStack after, Rectangle window)
     {
-        var wide = Rectangle.Inflate(window, EdgeAwareSmoothing.Reach, EdgeAwareSmoothing.Reach);
         var widest = Rectangle.Inflate(window, Halo, Halo);
-        using var differences = BandStack.Difference(before, after);
-        using var spectral = Unchanged.Length(differences);
-        Pixelwise.Map(new AtLeast(Tiny), spectral.Span, spectral.Span);
-
         using Plane<float> earlier = before.Mean(widest), later = after.Mean(widest);
-        using var detail = new DetailCorrelation(earlier, later);
-        using var decorrelation = detail.Decorrelation(FaintDetail, Tuning.DecorrelationFloor);
-        using var product = Smoothing.Tent(spectral, 2, wide);
-        Arithmetic.Multiply(product.Span, decorrelation.Span, product.Span);
-
-        using var squares = new Plane<float>(wide, 0);
-        Arithmetic.AddSquares(squares.Span, product.Span);
-        var score = Smoothing.Tent(squares, 4);
-
-        using var guide = Guide(differences, wide);
-        Pixelwise.Map(default(Logarithm), product.Span, product.Span);
-        var regional = EdgeAwareSmoothing.Apply([product, spectral], guide, Contrast, window);
-        using Plane<float> region = regional[0], step = Step(earlier, later, window);
-        Pixelwise.Map(new ThreeScales(FaintStep, Tuning), score.Span, region.Span, step.Span, score.Span);
-        return new Evidence(score, regional[1], decorrelation.Crop(window), Smoothing.Tent(spectral, 1, window));
+        Plane<float>[] parts = [];
+        var (score, magnitude) = Score(before, after, (earlier, later), window, (decorrelation, spectral) =>
+            parts = [decorrelation.Crop(window), Smoothing.Tent(spectral, 1, window)]);
+        return new Evidence(score, magnitude, parts[0], parts[1]);
     }
 
     /// <summary>Evens a plane out within the regions that changed alike. It must cover the filter's reach.</summary>
@@ -91,6 +75,38 @@ public sealed record StructuralChange(
         using var differences = BandStack.Difference(before, after);
         using var guide = Guide(differences, plane.Window);
         return EdgeAwareSmoothing.Apply([plane], guide, RegularizingContrast * Contrast, window)[0];
+    }
+
+    /// <summary>The two planes of the <see cref="Evidence"/> that make the intensity.</summary>
+    /// <param name="factors">Is shown the decorrelation and the spectral change.</param>
+    internal (Plane<float> Score, Plane<float> Magnitude) Score(
+        BandStack before,
+        BandStack after,
+        (Plane<float> Earlier, Plane<float> Later) brightness,
+        Rectangle window,
+        Action<Plane<float>, Plane<float>>? factors = null)
+    {
+        var wide = Rectangle.Inflate(window, EdgeAwareSmoothing.Reach, EdgeAwareSmoothing.Reach);
+        using var differences = BandStack.Difference(before, after);
+        using var spectral = Unchanged.Length(differences);
+        Pixelwise.Map(new AtLeast(Tiny), spectral.Span, spectral.Span);
+
+        using var detail = new DetailCorrelation(brightness.Earlier, brightness.Later);
+        using var decorrelation = detail.Decorrelation(FaintDetail, Tuning.DecorrelationFloor);
+        using var product = Smoothing.Tent(spectral, 2, wide);
+        Arithmetic.Multiply(product.Span, decorrelation.Span, product.Span);
+        factors?.Invoke(decorrelation, spectral);
+
+        using var squares = new Plane<float>(wide);
+        Arithmetic.Multiply(product.Span, product.Span, squares.Span);
+        var score = Smoothing.Tent(squares, 4);
+
+        using var guide = Guide(differences, wide);
+        Pixelwise.Map(default(Logarithm), product.Span, product.Span);
+        var regional = EdgeAwareSmoothing.Apply([product, spectral], guide, Contrast, window);
+        using Plane<float> region = regional[0], step = Step(brightness.Earlier, brightness.Later, window);
+        Pixelwise.Map(new ThreeScales(FaintStep, Tuning), score.Span, region.Span, step.Span, score.Span);
+        return (score, regional[1]);
     }
 
     internal static StructuralChange Fit(float[][] survey, EvidenceTuning tuning)

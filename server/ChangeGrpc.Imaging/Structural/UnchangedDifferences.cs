@@ -1,6 +1,7 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Statistics;
-using MathNet.Numerics.LinearAlgebra;
 
 namespace ChangeGrpc.Imaging.Structural;
 
@@ -24,7 +25,7 @@ public sealed record UnchangedDifferences(double[] Mean, double[][] Whitening)
 
     internal static UnchangedDifferences Fit(float[][] differences, EvidenceTuning tuning)
     {
-        using var sample = new BandStack(differences.Select(band => Plane.Of<float>(band)));
+        using var sample = new BandStack(differences.Select(band => Planes.Plane.Of<float>(band)));
         var fitted = Around(new double[sample.Count]);
         for (int round = 0; round < Rounds; round++)
         {
@@ -39,7 +40,7 @@ public sealed record UnchangedDifferences(double[] Mean, double[][] Whitening)
 
     /// <summary>Plain distances from a point.</summary>
     internal static UnchangedDifferences Around(double[] middle) =>
-        new(middle, Matrix<double>.Build.DenseIdentity(middle.Length).ToRowArrays());
+        new(middle, MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.DenseIdentity(middle.Length).ToRowArrays());
 
     /// <summary>Fits the pixels of a sample whose lengths are within a limit.</summary>
     internal static UnchangedDifferences Within(
@@ -53,22 +54,46 @@ public sealed record UnchangedDifferences(double[] Mean, double[][] Whitening)
     }
 
     /// <summary>The root mean square of each pixel's whitened differences.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Plane<float> Length(BandStack differences)
     {
-        var length = new Plane<float>(differences.Window, 0);
-        using var axis = new Plane<float>(differences.Window);
-        foreach (double[] weights in Whitening)
+        var length = new Plane<float>(differences.Window);
+        Plane<float>[] bands = [.. differences];
+        float[] axes = Axes();
+        var pixels = new Vector<float>[bands.Length];
+        var lengths = length.Span;
+        float share = 1 / MathF.Sqrt(bands.Length);
+        for (int first = 0; first < lengths.Length; first += Vector<float>.Count)
         {
-            axis.Span.Fill((float)-weights.Zip(Mean, (weight, mean) => weight * mean).Sum());
-            foreach (var (band, weight) in differences.Zip(weights))
+            for (int band = 0; band < bands.Length; band++)
             {
-                Arithmetic.AddScaled(axis.Span, band.Span, (float)weight, axis.Span);
+                pixels[band] = Pixelwise.LoadPart(bands[band].Span[first..]);
             }
 
-            Arithmetic.AddSquares(length.Span, axis.Span, 1 / MathF.Sqrt(differences.Count));
+            Vector<float> squares = default;
+            for (int at = 0; at < axes.Length;)
+            {
+                var axis = Vector.Create(axes[at++]);
+                foreach (var pixel in pixels)
+                {
+                    axis += pixel * axes[at++];
+                }
+
+                squares += axis * share * (axis * share);
+            }
+
+            Pixelwise.StorePart(Vector.SquareRoot(squares), lengths[first..]);
         }
 
-        Arithmetic.Root(length.Span);
         return length;
     }
+
+    /// <summary>
+    /// For each whitened axis in turn, its value at no difference and then its weight for each band.
+    /// </summary>
+    public float[] Axes() =>
+    [
+        .. Whitening.SelectMany(weights => weights.Prepend(-weights.Zip(Mean, (weight, mean) => weight * mean).Sum()))
+            .Select(value => (float)value),
+    ];
 }

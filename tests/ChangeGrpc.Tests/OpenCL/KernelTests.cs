@@ -2,6 +2,7 @@ using ChangeGrpc.Imaging.Learning;
 using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Processing;
 using ChangeGrpc.Imaging.Radiometry;
+using ChangeGrpc.Imaging.Structural;
 using ChangeGrpc.Imaging.Textures;
 using ChangeGrpc.OpenCL;
 
@@ -57,6 +58,28 @@ public sealed class KernelTests
         AssertAlike(
             Processor.Cpu.Components(components, before, after, window),
             device.Components(components, before, after, window));
+    }
+
+    [Theory]
+    [InlineData(4, 0.01, true)]
+    [InlineData(1, 0.2, true)]
+    [InlineData(3, 0, false)]
+    public void The_intensity_is_that_of_the_cpu(int bands, double nodata, bool discountsEdges)
+    {
+        var (random, window) = (new Random(bands), new Rectangle(0, 0, 83, 47));
+        var edges = discountsEdges ? new MovedEdges(2, 3) : null;
+        int halo = StructuralChange.Halo + (edges?.Halo ?? 0);
+        var (before, after) = (Scene(random, window, bands, nodata, halo), Scene(random, window, bands, 0, halo));
+        Nodata.Share([.. before, .. after]);
+        float[][] Sample(BandStack planes) =>
+            [.. planes.Select(plane => plane.Span.ToArray().Where(float.IsFinite).ToArray())];
+        var change = StructuralChange.Fit(Sample(StructuralChange.Survey(before, after, window)));
+        var scale = ChangeScale.Fit(Sample(change.Measure(before, after, window).Stack()));
+        var method = new StructuralIntensity(change, scale, edges);
+
+        AssertAlike(
+            new([Processor.Cpu.Intensity(method, before, after, window)]),
+            new([device.Intensity(method, before, after, window)]));
     }
 
     [Fact]

@@ -32,20 +32,25 @@ internal sealed record Decision(IChangeScore Score, double Threshold) : ITileTas
     public DecidedTile Run(Rectangle window, TileContext context)
     {
         int halo = Math.Min(LeastPixels - 1, LongestDropped);
-        using var scores = Score.Score(Rectangle.Inflate(window, halo, halo), context);
+        var scores = Score.Score(Rectangle.Inflate(window, halo, halo), context);
         if (!Score.IsExact)
         {
             Arithmetic.Coarsen(scores.Intensity.Span);
         }
 
-        using var mask = ChangeMask.AtThreshold(scores.Intensity, (float)Threshold);
-        if (halo > 0)
+        var decided = new DecidedTile(ChangeMask.AtThreshold(scores.Intensity, (float)Threshold), scores);
+        if (halo == 0)
         {
-            ChangeMask.DropSmall(mask, LeastPixels, halo);
+            return decided;
         }
 
-        return new DecidedTile(
-            mask.Crop(window), new ScoredTile(scores.Intensity.Crop(window), scores.StrictIntensity?.Crop(window)));
+        using (decided)
+        {
+            ChangeMask.DropSmall(decided.Mask, LeastPixels, halo);
+            return new DecidedTile(
+                decided.Mask.Crop(window),
+                new ScoredTile(scores.Intensity.Crop(window), scores.StrictIntensity?.Crop(window)));
+        }
     }
 
     public Fusion Describe() => new() { Threshold = Threshold, Components = { Score.Describe(Threshold) } };

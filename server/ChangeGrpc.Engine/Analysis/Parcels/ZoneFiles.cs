@@ -32,7 +32,8 @@ internal static class ZoneFiles
         {
             string path = run.Outputs.PathOf(LayerFile);
             using var layer = new GeoPackage(
-                path, "zones", ground.Grid.Crs, fields, ofMultiPolygons: true, isIndexed: ranked.Length <= MostIndexed);
+                path, "zones", ground.Grid.Crs, fields, ofMultiPolygons: true,
+                isIndexed: ranked.Length <= MostIndexed);
             foreach (var (place, row) in rows.Index())
             {
                 layer.Add(PolygonRings.AsMultiPolygon(outlines.Wkb(ranked[place])), row);

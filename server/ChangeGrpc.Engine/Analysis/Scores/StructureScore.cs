@@ -49,30 +49,12 @@ internal sealed record StructureScore(PairSurvey Survey, StructuralChange Change
 
     public ScoredTile Score(Rectangle window, TileContext context)
     {
-        var wide = Rectangle.Inflate(window, Edges?.Halo ?? 0, Edges?.Halo ?? 0);
-        using var dates = Survey.Read(wide, StructuralChange.Halo, context);
-        var evidence = Measure(dates, wide);
-        using var planes = evidence.Stack();
-        Plane<float> Finished(Plane<float> intensity)
-        {
-            if (Edges is null)
-            {
-                return intensity.Crop(window);
-            }
-
-            using Plane<float> earlier = dates.Before.Mean(wide), later = dates.After.Mean(wide);
-            return Edges.Discount(intensity, earlier, later, window);
-        }
-
-        if (!CountsSurface)
-        {
-            return new ScoredTile(Finished(evidence.Score));
-        }
-
-        var either = evidence.Magnitude;
-        Arithmetic.Divide(either.Span, (float)(SurfaceChange / Scale.Threshold));
-        TensorPrimitives.Max(either.Span, evidence.Score.Span, either.Span);
-        return new ScoredTile(Finished(either), StrictIntensity: Finished(evidence.Score));
+        var method = new StructuralIntensity(Change, Scale, Edges);
+        using var dates = Survey.Read(window, method.Halo, context);
+        var (intensity, strict) = CountsSurface
+            ? method.Measure(dates.Before, dates.After, window, SurfaceChange)
+            : (context.Processor.Intensity(method, dates.Before, dates.After, window), null);
+        return new ScoredTile(intensity, strict);
     }
 
     private static StructureScore Fit(

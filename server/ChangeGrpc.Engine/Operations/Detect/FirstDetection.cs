@@ -42,7 +42,8 @@ internal sealed class FirstDetection
         request.Preparation,
         run,
         findsClouds: !isJudged && model is null && method.AllowsCloudSearch,
-        keepsValues: network is not null);
+        keepsValues: network is not null,
+        aligned: FirstLooks.AreWanted(request) ? pair => FirstLooks.Publish(pair, request.Preparation, run) : null);
 
     public FittedMethod Fit(PairSurvey survey, KnownChange? reference)
     {

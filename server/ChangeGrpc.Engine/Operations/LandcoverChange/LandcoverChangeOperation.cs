@@ -43,7 +43,7 @@ internal static class LandcoverChangeOperation
         (RasterSource First, RasterSource Second) maps = (
             Alignment.Onto(first.Grid, earlier.Classes.Codes, Resampling.Near, run, quietly: true),
             fit.Lay(first.Grid, later.Classes.Codes, Resampling.Near, run));
-        var moved = field is null ? maps.Second : Coregistration.Move(maps.Second, field, run, Resampling.Near);
+        var moved = field is null ? maps.Second : Coregistration.Move(maps.Second, field, Resampling.Near);
         var map = TransitionMap.Write(
             earlier.Classes with { Codes = maps.First }, later.Classes with { Codes = moved }, run);
 

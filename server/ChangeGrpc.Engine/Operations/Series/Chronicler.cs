@@ -156,7 +156,7 @@ internal sealed class Chronicler(DatedImage[] dates, SeriesPreparation settings,
 
         // Moving a date makes its masks part of its pixels, so clouds are looked for first.
         var clear = Screened(laid.Grid == reference.Grid ? laid : OnGrid(image, reference), reference);
-        return clear is null || field is null ? clear : Coregistration.Move(clear, field, run);
+        return clear is null || field is null ? clear : Coregistration.Move(clear, field);
     }
 
     /// <summary>A date that cannot be checked is no cause for a warning, as clouds and snow leave many such.</summary>

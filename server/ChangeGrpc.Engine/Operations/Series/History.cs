@@ -65,27 +65,16 @@ internal sealed record History(DataFile File, RasterGrid Grid, SeriesHistory Ind
     /// <summary>The bands of some looks in turn, over a window of the grid.</summary>
     public CodeStack Read(IEnumerable<int> looks, Rectangle window, TileContext context)
     {
-        var dataset = context.Borrow(File) ?? RasterFiles.OpenDataset(File);
-        Plane<byte> Band(int number)
+        int[] numbers = [.. looks.SelectMany(look => Enumerable.Range(look * Bands + 1, Bands))];
+        var planes = Array.ConvertAll(numbers, _ => new Plane<byte>(window));
+        context.ReadFile(File, window, (dataset, part) =>
         {
-            var codes = new Plane<byte>(window);
-            dataset.Read(number, window, codes.Span, window.Width);
-            return codes;
-        }
-
-        try
-        {
-            return new CodeStack(
-                [.. looks.SelectMany(look => Enumerable.Range(look * Bands + 1, Bands)).Select(Band)]);
-        }
-        catch (GdalException failure)
-        {
-            throw RasterFiles.Damaged(File, failure);
-        }
-        finally
-        {
-            context.Keep(File, dataset);
-        }
+            foreach (var (number, plane) in numbers.Zip(planes))
+            {
+                dataset.Read(number, part, plane.From(part.Location), plane.Width);
+            }
+        });
+        return new CodeStack(planes);
     }
 
     private static bool IsSound(SeriesHistory index, RasterInfo info)

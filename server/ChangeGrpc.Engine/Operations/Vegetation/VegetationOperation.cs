@@ -30,7 +30,7 @@ internal static class VegetationOperation
         run.Begin(Comparing);
         var change = new VegetationChange(
             earlier,
-            shifts is null ? later : Coregistration.Move(later, shifts, run, Resampling.Near),
+            shifts is null ? later : Coregistration.Move(later, shifts, Resampling.Near),
             request.Window,
             request.ChangeWindow)
         {

@@ -27,7 +27,7 @@ internal static class VegetationPairing
         RasterSource Enhance(VegetationDate date) => WorkingRasters.Stack(
             new Enhancing(date), WorkingRasters.Named(date.Image, BandRoles.Colors), run, halo: date.Halo);
         var (earlier, later) = (Enhance(before), Enhance(after));
-        var pair = new ImagePair(earlier, shifts is null ? later : Coregistration.Move(later, shifts, run));
+        var pair = new ImagePair(earlier, shifts is null ? later : Coregistration.Move(later, shifts));
         var method = pairing switch
         {
             Pairing.Scm => Method.Scm,

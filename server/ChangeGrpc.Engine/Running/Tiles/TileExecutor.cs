@@ -21,8 +21,8 @@ internal sealed class TileExecutor(Processor processor) : IDisposable
         }
     }
 
-    /// <inheritdoc cref="TileContext.CloseFiles"/>
-    public void CloseFiles() => context.CloseFiles();
+    /// <inheritdoc cref="OpenRasters.Close"/>
+    public void CloseFiles() => context.Rasters.Close();
 
     /// <inheritdoc cref="TileContext.Release"/>
     public void Release() => context.Release();

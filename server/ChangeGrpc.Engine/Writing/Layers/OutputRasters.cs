@@ -19,7 +19,7 @@ internal static class OutputRasters
 
     /// <summary>A compressed map of measurements with overviews.</summary>
     public static RasterWriter<float> Values(Run run, string file, string band, RasterGrid grid) =>
-        new(run.Outputs.PathOf(file), Map(run, grid, PixelType.Real32, band, double.NaN), float.NaN, Shrinking.Mean);
+        new(run.Outputs.PathOf(file), Map(run, grid, PixelType.Real32, band, double.NaN), float.NaN, Overview);
 
     /// <summary>A compressed map of whole numbers, such as dates, that has no nodata.</summary>
     public static RasterWriter<int> Numbers(Run run, string file, string band, RasterGrid grid) =>
@@ -51,6 +51,15 @@ internal static class OutputRasters
         {
             Overviews = Math.Max(
                 0, (int)Math.Ceiling(Math.Log2((double)Math.Max(grid.Width, grid.Height) / GeoTiff.BlockSize))),
+            Predicts = false,
             Threads = run.Threads,
         };
+
+    /// <summary>An overview is only looked at, and all the bits of its means would be slow to compress.</summary>
+    private static Plane<float> Overview(Plane<float> values, int factor)
+    {
+        var means = Shrinking.Mean(values, factor);
+        Arithmetic.Coarsen(means.Span);
+        return means;
+    }
 }
