@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using ChangeGrpc.Server.Diagnostics;
 using ChangeGrpc.Server.Files;
 using ChangeGrpc.Server.Jobs;
 using ChangeGrpc.Server.Settings;
@@ -30,6 +31,9 @@ public sealed class OrleansCluster(string redis, IPEndPoint listen) : ICluster
     /// </summary>
     private static readonly TimeSpan IAmAliveInterval = TimeSpan.FromSeconds(5);
 
+    /// <summary>Without it the links between silos are open to whoever can reach them.</summary>
+    public MutualTls? Tls { get; init; }
+
     public void Configure(WebApplicationBuilder builder)
     {
         var connection = ParseRedis();
@@ -53,6 +57,10 @@ public sealed class OrleansCluster(string redis, IPEndPoint listen) : ICluster
             .AddPlacementDirector<NamedSiloPlacement, NamedSiloDirector>()
             .Configure<ClusterMembershipOptions>(members => members.IAmAliveTablePublishTimeout = IAmAliveInterval)
             .Configure<SiloMessagingOptions>(messages => messages.MaxMessageBodySize = LargestMessage));
+        if (Tls is not null)
+        {
+            builder.UseOrleans(Tls.Secure);
+        }
 
         var services = builder.Services;
         services.AddOptions<ClusterOptions>()
@@ -74,6 +82,11 @@ public sealed class OrleansCluster(string redis, IPEndPoint listen) : ICluster
 
     public void Prepare(IServiceProvider services)
     {
+        if (Tls is null && !IPAddress.IsLoopback(listen.Address))
+        {
+            services.GetRequiredService<ILogger<OrleansCluster>>().LinksOpen(listen.Address);
+        }
+
         try
         {
             services.GetRequiredService<IConnectionMultiplexer>().GetDatabase().Ping();

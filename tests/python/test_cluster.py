@@ -1,9 +1,13 @@
 """Three silos give a lone process's files, also as they are killed. The tests share the cluster, and wear it down."""
+import contextlib
+import socket
+import ssl
+
 import numpy as np
 import pytest
 
 import changegrpc
-from cluster import silos
+from cluster import certificate, silos
 from made_networks import saved
 from product import contents, eventually, run, save, truth, workers
 
@@ -31,6 +35,33 @@ def test_every_node_works_and_any_node_answers(tmp_path, nodes, pair, succeed):
     assert run("jobs", "fetch", job, "--server", nodes[2].url, "--out", tmp_path).returncode == 0
     assert contents(tmp_path) == contents(succeed(*words).folder)
     assert all(workers(node.process) for node in nodes)
+
+
+def test_a_silo_speaks_only_to_those_that_its_authority_has_signed_for(tmp_path, nodes):
+    def greeting(own):
+        tls = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+        tls.check_hostname = False
+        tls.load_verify_locations(authority)
+        if own:
+            tls.load_cert_chain(own)
+        with contextlib.suppress(ssl.SSLError, ConnectionError):
+            with tls.wrap_socket(socket.create_connection(("127.0.0.1", nodes[0].port), timeout=60)) as link:
+                return link.recv(100)
+
+    authority = nodes[0].log.with_name("authority.pem")
+
+    assert greeting(certificate(tmp_path, "new", authority))
+    assert not greeting(certificate(tmp_path, "stranger"))
+    assert not greeting(None)
+
+
+def test_a_node_whose_certificate_would_be_refused_says_so(tmp_path):
+    own, authority = certificate(tmp_path, "node"), certificate(tmp_path, "other")
+
+    result = run("serve", "--listen", "127.0.0.1:0", "--data-dir", tmp_path / "data", "--cluster", "127.0.0.1:1",
+                 "--cluster-cert", own, "--cluster-ca", authority)
+
+    assert result.returncode == 2 and "Other nodes would refuse the certificate" in result.stderr
 
 
 def test_nodes_share_the_windows_of_a_network(tmp_path, nodes, pair, succeed):
@@ -65,4 +96,4 @@ def test_a_job_survives_the_loss_of(tmp_path, nodes, pair, succeed, victim):
     assert run("jobs", "fetch", job.id, "--server", others[0].url, "--out", tmp_path).returncode == 0
     local = succeed("detect", *pair, "--textures", "ap", "--tile-size", 24, "--reach", 150, "--patch", patch)
     assert contents(tmp_path) == contents(local.folder)
-    assert (job.id in others[0].log.read_text()) == (lost is taker)
+    assert (f"{job.id} resumes with" in others[0].log.read_text()) == (lost is taker)

@@ -38,6 +38,9 @@ internal sealed class ServeOptions
         ("device", "auto|cpu|opencl|cuda|directml", "The device of requests that name none. [default: cpu]"),
         ("cluster", "redis", "Join a cluster through this Redis, such as HOST:6379,password=WORD."),
         ("cluster-listen", "address:port", "Where other nodes reach this one. [default: 127.0.0.1:0]"),
+        ("cluster-cert", "file", "A PEM certificate, with which the links between nodes use mutual TLS."),
+        ("cluster-key", "file", "Its PEM private key, if that is a file of its own."),
+        ("cluster-ca", "file", "The PEM authority that signs the nodes' certificates. [default: cluster-cert]"),
         ("log-format", "text|json", "How to log to standard error. [default: text]"),
         ("otlp", "url", "An OpenTelemetry collector's HTTP address, for metrics and traces."),
     ];
@@ -154,7 +157,12 @@ internal sealed class ServeOptions
     [SuppressMessage("Performance", "CA1859", Justification = "Naming the class in the signature would load it.")]
     private ICluster Join(string redis) =>
         new OrleansCluster(
-            redis, ServerSettings.ParseAddress(Text("cluster-listen") ?? "127.0.0.1:0", "cluster-listen"));
+            redis, ServerSettings.ParseAddress(Text("cluster-listen") ?? "127.0.0.1:0", "cluster-listen"))
+        {
+            Tls = Text("cluster-cert") is { } own ? new MutualTls(own, Text("cluster-key"), Text("cluster-ca"))
+                : (Text("cluster-key") ?? Text("cluster-ca")) is null ? null
+                : throw Refusal("cluster-key and cluster-ca need cluster-cert."),
+        };
 
     private string? Text(string name) => values.GetValueOrDefault(name);
 

@@ -20,4 +20,7 @@ public sealed record RunHost
 
     /// <summary>Where tiles are worked, if not in this process.</summary>
     public IRemoteTiles? Tiles { get; init; }
+
+    /// <summary>Where the results of those are kept, if the run may be cut off and made again.</summary>
+    public KeptTiles? Kept { get; init; }
 }

@@ -20,7 +20,7 @@ internal sealed class Tls(ServerSettings settings, ILogger<Tls> log)
         OnConnection = _ => new(new SslServerAuthenticationOptions { ServerCertificateContext = certificate.Value }),
     };
 
-    private static SslStreamCertificateContext Read(string path, string? key)
+    public static SslStreamCertificateContext Read(string path, string? key)
     {
         try
         {

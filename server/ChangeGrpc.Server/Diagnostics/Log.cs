@@ -1,3 +1,4 @@
+using System.Net;
 using ChangeGrpc.V1;
 using Microsoft.Extensions.Logging;
 
@@ -12,6 +13,9 @@ internal static partial class Log
     [LoggerMessage(LogLevel.Information, "Job {Job} ({Operation}) of {User} ended: {State}")]
     public static partial void JobEnded(this ILogger log, string job, string operation, string user, JobState state);
 
+    [LoggerMessage(LogLevel.Information, "Job {Job} resumes with {Tiles} finished tiles")]
+    public static partial void JobResumed(this ILogger log, string job, int tiles);
+
     [LoggerMessage(LogLevel.Information, "Stopping, after running jobs and transfers have had up to {Seconds} s")]
     public static partial void Draining(this ILogger log, double seconds);
 
@@ -20,6 +24,11 @@ internal static partial class Log
 
     [LoggerMessage(LogLevel.Warning, "Workers are not confined: that takes Linux 5.19 or later, with Landlock on")]
     public static partial void WorkersNotConfined(this ILogger log);
+
+    [LoggerMessage(
+        LogLevel.Warning,
+        "Links between nodes are not encrypted, and whoever reaches {Address} can act as any user. Set cluster-cert")]
+    public static partial void LinksOpen(this ILogger log, IPAddress address);
 
     [LoggerMessage(LogLevel.Warning, "Ended jobs will be recorded when the job store is back: {Cause}")]
     public static partial void RecordsDelayed(this ILogger log, string cause);

@@ -24,7 +24,7 @@ internal sealed class JobRunner(
     private static readonly TimeSpan CancellationTimeout = TimeSpan.FromSeconds(2);
 
     /// <inheritdoc cref="JobWorkers.Reset"/>
-    public void Prepare() => workers.Reset();
+    public void Prepare(IReadOnlySet<string> unfinished) => workers.Reset(unfinished);
 
     /// <summary>Gives the job's summary, with its files in the store and in <see cref="Job.Outputs"/>.</summary>
     /// <param name="claim">Sets the outputs, safely from whatever removes files.</param>
@@ -39,7 +39,12 @@ internal sealed class JobRunner(
             job.Start(logs);
             worker = workers.Take(job.Record.User);
             var order = workers.Order(job.Record, job.Request, worker);
-            order.Slots = dispatcher is null ? 0 : await dispatcher.CountSlotsAsync();
+            if (dispatcher is not null)
+            {
+                order.Slots = await dispatcher.CountSlotsAsync();
+                (order.KeptTiles, order.KeptBytes) = (SavedTiles.Restore(job.Id, worker.Folder, log), settings.Quota);
+            }
+
             (outcome, var summary) = await SuperviseAsync(job, order, worker, stop);
             outcome.LogFault(log);
             Statuses.ThrowIfFailed(outcome.Failure);

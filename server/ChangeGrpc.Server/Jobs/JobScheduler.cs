@@ -45,7 +45,7 @@ internal sealed class JobScheduler : IJobScheduler, IAsyncDisposable
         catalog = new JobCatalog(
             store, outbox, logs, files, settings, () => unfinished.Values.SelectMany(job => job.Outputs));
         queue = new JobQueue(settings);
-        runner.Prepare();
+        runner.Prepare(catalog.Unfinished.Select(record => record.Info.JobId).ToHashSet());
         lock (guard)
         {
             catalog.Unfinished.ToList().ForEach(record => Enqueue(new Job(record)));

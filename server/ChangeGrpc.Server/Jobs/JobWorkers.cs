@@ -17,12 +17,20 @@ internal sealed class JobWorkers(ServerSettings settings, DataFolder data, Worke
 
     private readonly WorkerPool fresh = new(settings, capacity: 1);
 
-    /// <summary>Clears away what interrupted jobs left, and has a worker ready for the first job.</summary>
-    public void Reset()
+    /// <summary>Clears away what interrupted jobs left but their tiles, and has a worker ready.</summary>
+    public void Reset(IReadOnlySet<string> unfinished)
     {
         used.Clear();
         fresh.Clear();
-        Array.ForEach(Directory.GetDirectories(data.Work), path => new WorkerFolder(path).Delete());
+        foreach (var folder in Directory.GetDirectories(data.Work).Select(path => new WorkerFolder(path)))
+        {
+            if (!SavedTiles.Belongs(folder.Root, unfinished))
+            {
+                SavedTiles.Save(folder, unfinished);
+                folder.Delete();
+            }
+        }
+
         fresh.Return(Nobody, Start());
     }
 

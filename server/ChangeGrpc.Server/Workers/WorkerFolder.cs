@@ -17,8 +17,19 @@ internal sealed partial record WorkerFolder(string Root)
     /// <summary>Libraries' temporary files and compiled kernels, which stay from job to job.</summary>
     public string Cache => Path.Combine(Root, "cache");
 
+    /// <summary>Holds a folder with the finished tiles of its job, in a cluster.</summary>
+    public string Tiles => Path.Combine(Root, "tiles");
+
+    /// <summary>Names the job whose tiles those are. The worker cannot reach it, and so cannot claim another's.</summary>
+    public string JobFile => Path.Combine(Root, "job");
+
     public IEnumerable<PathRule> Rules =>
-        [new(PathAccess.Read, Inputs), new(PathAccess.Write, Outputs), new(PathAccess.Write, Cache)];
+    [
+        new(PathAccess.Read, Inputs),
+        new(PathAccess.Write, Outputs),
+        new(PathAccess.Write, Tiles),
+        new(PathAccess.Write, Cache),
+    ];
 
     /// <summary>The bytes that its job has written.</summary>
     public long OutputBytes => new DirectoryInfo(Outputs)
@@ -47,8 +58,9 @@ internal sealed partial record WorkerFolder(string Root)
     /// <summary>Removes a job's files, and tells whether all are gone.</summary>
     public bool TryClear() => TryRemove(() =>
     {
-        Array.ForEach([.. Directory.GetFiles(Inputs), .. Directory.GetFiles(Outputs)], File.Delete);
-        Array.ForEach(Directory.GetDirectories(Outputs), folder => Directory.Delete(folder, recursive: true));
+        string[] written = [Outputs, Tiles];
+        Array.ForEach([JobFile, .. written.Append(Inputs).SelectMany(Directory.GetFiles)], File.Delete);
+        Array.ForEach([.. written.SelectMany(Directory.GetDirectories)], path => Directory.Delete(path, true));
     });
 
     /// <summary>Removes the folder. What stays of it goes when the server next starts.</summary>

@@ -3,6 +3,7 @@ using System.Diagnostics;
 using ChangeGrpc.Engine;
 using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Engine.Running.Files;
+using ChangeGrpc.Engine.Running.Tiles;
 using ChangeGrpc.Protocol;
 using Google.Protobuf;
 
@@ -115,6 +116,7 @@ public sealed class WorkerLoop : IDisposable
             Pulse = Pulse,
             Device = (V1.Device)job.Device,
             Tiles = job.Slots > 0 ? relay : null,
+            Kept = job.KeptTiles.Length > 0 ? new KeptTiles(job.KeptTiles, job.KeptBytes) : null,
         };
     }
 

@@ -8,7 +8,7 @@ using ChangeGrpc.Protocol;
 
 namespace ChangeGrpc.Tests.Engine;
 
-/// <summary>Every operation's tasks and results survive the trip to another process.</summary>
+/// <summary>Every operation's tasks and results survive the trip to another process, and a restart.</summary>
 public sealed class RemoteTileTests : IRemoteTiles, IDisposable
 {
     private const string Roles = " --bands red,green,blue,nir";
@@ -59,14 +59,29 @@ public sealed class RemoteTileTests : IRemoteTiles, IDisposable
         string[] words = [.. line.Split(' ').Select(word => File.Exists(folder[word]) ? folder[word] : word)];
         var command = new Command(words[0]);
         var request = new RequestSyntax(OperationDeclaration.Named(words[0]), command).Read(command.Parse(words[1..]));
-        foreach (var (name, remote) in new[] { ("here", null), ("there", this) })
+        void Execute(string name, RunHost runHost)
         {
             using var outputs = new OutputFolder(folder[name], request, overwrite: false);
-            OperationRunner.Execute(request, outputs, _ => { }, new RunHost { Tiles = remote });
+            OperationRunner.Execute(request, outputs, _ => { }, runHost);
         }
+
+        string kept = Directory.CreateDirectory(folder["kept"]).FullName;
+        Execute("here", new RunHost());
+        Execute("there", new RunHost { Tiles = this, Kept = new KeptTiles(kept, long.MaxValue) });
 
         Assert.NotEqual(0, tiles);
         Assert.Equal(Workspace.Contents(folder["here"]), Workspace.Contents(folder["there"]));
+
+        // As if the run had been cut off: it works again just the tiles that it does not find.
+        string[] lost = [.. Directory.GetFiles(kept, "*" + KeptTiles.Extension).Order().Where((_, at) => at % 5 == 0)];
+        Array.ForEach(lost, File.Delete);
+        tiles = 0;
+        Execute("again", new RunHost { Tiles = this, Kept = new KeptTiles(kept, room: 0) });
+
+        Assert.Equal(lost.Length, tiles);
+        Assert.DoesNotContain(lost, File.Exists);
+        Assert.Empty(Directory.GetFiles(kept, "*.tile"));
+        Assert.Equal(Workspace.Contents(folder["here"]), Workspace.Contents(folder["again"]));
     }
 
     public Task<string> RunAsync(string taskFile, Rectangle window, CancellationToken cancellation)

@@ -27,17 +27,21 @@ internal static class TileScheduler
         ITileTask<TResult> task,
         IEnumerable<Rectangle> windows,
         IRemoteTiles remote,
+        KeptTiles? kept,
         TileCodec codec,
         Device device,
         string taskFile,
         CancellationToken cancellation)
     {
         codec.Write<(Device, ITileTask)>(taskFile, (device, task));
+        var (nameOf, index) = (kept?.NamesFor(taskFile), 0);
+        Task<string> Start(Rectangle window, CancellationToken stop) => kept is null
+            ? remote.RunAsync(taskFile, window, stop)
+            : kept.FindOrWorkAsync(nameOf!(index++, window), () => remote.RunAsync(taskFile, window, stop));
 
         // Results wait in their files, so many nodes take no more of this one's memory than few.
-        return InOrder(
-                (window, stop) => remote.RunAsync(taskFile, window, stop), windows, 6 * remote.Slots, cancellation)
-            .Select(file => codec.Read<TileOutcome<TResult>>(file, FileOptions.DeleteOnClose));
+        return InOrder(Start, windows, 6 * remote.Slots, cancellation).Select(file => codec.Read<TileOutcome<TResult>>(
+            file, Path.GetExtension(file) == KeptTiles.Extension ? FileOptions.None : FileOptions.DeleteOnClose));
     }
 
     private static IEnumerable<T> InOrder<T>(
