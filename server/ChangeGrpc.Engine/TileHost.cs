@@ -1,4 +1,5 @@
 using ChangeGrpc.Engine.Running.Tiles;
+using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.V1;
 
 namespace ChangeGrpc.Engine;
@@ -19,6 +20,7 @@ public sealed class TileHost : IDisposable
         if (!recent.Exists(known => known.File == taskFile))
         {
             Forget(keep: Remembered - 1);
+            PixelPool.Trim();
             var (device, read) = TileTasks.Codec.Read<(Device, ITileTask)>(taskFile);
             recent.Add((taskFile, read, new TileExecutor(Devices.Open(device))));
         }

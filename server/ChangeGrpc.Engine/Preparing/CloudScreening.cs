@@ -20,12 +20,9 @@ internal static class CloudScreening
     public static ImagePair Apply(ImagePair pair, Run run)
     {
         pair = Screen(pair, run);
-        if (pair.Overview?.Factor > 1)
-        {
-            // The reduced dates are far larger than any tile, and would add to the peak of the passes that follow.
-            GC.Collect();
-        }
 
+        // The reduced dates are far larger than any tile, and would add to the peak of the passes that follow.
+        PixelPool.Trim();
         return pair;
     }
 

@@ -1,6 +1,7 @@
 using ChangeGrpc.Engine.Running.Files;
 using ChangeGrpc.Engine.Running.Tiles;
 using ChangeGrpc.Gdal;
+using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;
 using Google.Protobuf;
@@ -70,6 +71,7 @@ internal sealed class Run(
     public void Begin(Stage stage, string subject = "")
     {
         cancellation.ThrowIfCancellationRequested();
+        PixelPool.Trim();
         progress.Begin(stage, $"{stage.Name} {subject}".TrimEnd());
     }
 
@@ -185,7 +187,14 @@ internal sealed class Run(
     {
         var tiles = host.Tiles is { } remote
             ? TileScheduler.Remote(
-                task, windows, remote, codec, DeviceOf(request, host), outputs.ScratchPath(".task"), cancellation)
+                task,
+                windows,
+                remote,
+                host.Kept,
+                codec,
+                WantedDevice,
+                host.Kept?.TaskPath() ?? outputs.ScratchPath(".task"),
+                cancellation)
             : TileScheduler.Local(task, windows, executor, Threads, cancellation);
         foreach (var (result, device, failure) in tiles)
         {
@@ -204,7 +213,11 @@ internal sealed class Run(
         }
     }
 
-    public void Dispose() => executor.Dispose();
+    public void Dispose()
+    {
+        executor.Dispose();
+        PixelPool.Trim();
+    }
 
     private static Device DeviceOf(IMessage request, RunHost host) =>
         OperationDeclaration.RunSettingsOf(request).Device is not V1.Device.Unspecified and var chosen

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Runtime.CompilerServices;
 
 namespace ChangeGrpc.Imaging.Planes;
@@ -12,19 +11,12 @@ namespace ChangeGrpc.Imaging.Planes;
 public sealed class Plane<T>(Rectangle window) : IDisposable
     where T : unmanaged
 {
-    /// <summary>
-    /// A forest holds a plane of bytes for each feature, and a lesson a small one of floats, which are more than the
-    /// shared pool keeps.
-    /// </summary>
-    private static readonly ArrayPool<T> Roomy =
-        ArrayPool<T>.Create(maxArrayLength: 1 << 22, maxArraysPerBucket: 256 * Environment.ProcessorCount);
-
     // Fields of their own, as precompiled code cannot look into a Rectangle without a call for each member.
     private readonly int left = window.X;
     private readonly int top = window.Y;
     private readonly int width = window.Width;
     private readonly int length = checked(window.Width * window.Height);
-    private T[]? pixels = PoolOf(window.Width * window.Height).Rent(window.Width * window.Height);
+    private T[]? pixels = PixelPool<T>.Rent(window.Width * window.Height);
 
     public Plane(Rectangle window, T value)
         : this(window) => Span.Fill(value);
@@ -72,10 +64,7 @@ public sealed class Plane<T>(Rectangle window) : IDisposable
     {
         if (Interlocked.Exchange(ref pixels, null) is { } rented)
         {
-            PoolOf(length).Return(rented);
+            PixelPool<T>.Return(rented);
         }
     }
-
-    private static ArrayPool<T> PoolOf(int length) =>
-        typeof(T) == typeof(byte) || length is > 1 << 14 and <= 1 << 16 ? Roomy : ArrayPool<T>.Shared;
 }
