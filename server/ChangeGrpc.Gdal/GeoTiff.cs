@@ -12,9 +12,8 @@ public sealed unsafe class GeoTiff : IDisposable
     public GeoTiff(string path, GeoTiffLayout layout)
     {
         var grid = layout.Grid;
-        string[] compression = layout.Compressed
-            ? ["COMPRESS=DEFLATE", "ZLEVEL=1", $"PREDICTOR={(layout is { Type: PixelType.Real32, Predicts: true } ? 3 : 1)}"]
-            : [];
+        int predictor = layout is { Type: PixelType.Real32, Predicts: true } ? 3 : 1;
+        string[] compression = layout.Compressed ? ["COMPRESS=DEFLATE", "ZLEVEL=1", $"PREDICTOR={predictor}"] : [];
         string?[] options =
         [
             "TILED=YES", "INTERLEAVE=BAND", "BIGTIFF=IF_SAFER", $"NUM_THREADS={layout.Threads}", .. compression,

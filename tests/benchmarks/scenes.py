@@ -1,5 +1,6 @@
 """Whole operations on a city-sized pair."""
 import struct
+import subprocess
 
 import numpy as np
 from osgeo import gdal, ogr
@@ -15,8 +16,39 @@ def detect(bench):
     ours, peer = bench.race(bench.ours("detect", before, after), mad)
     print(f"  ours {ours}; OTB {peer}")
     print("\n".join(line for line in ours.output.splitlines() if " s  " in line))
-    bench.report("time over OTB's", ours.seconds / peer.seconds, "x", at_most=2)
-    bench.report("memory", ours.megabytes, " MB", at_most=2000)
+    bench.report("time over OTB's", ours.seconds / peer.seconds, "x", at_most=0.4)
+    bench.report("memory", ours.megabytes, " MB", at_most=1000)
+
+
+def elsewhere(bench):
+    """the same with the later date compressed and in the next UTM zone, beside Superimpose and the detector"""
+    (before, after), moved = bench.pair(*CITY), bench.scratch / "elsewhere.tif"
+    grid = gdal.Open(str(before))
+    longitude = gdal.Info(grid, format="json")["wgs84Extent"]["coordinates"][0][0][0]
+    gdal.Warp(str(moved), str(after), dstSRS=f"EPSG:{32601 + int(longitude + 186) // 6 % 60}", resampleAlg="cubic",
+              dstNodata=0, creationOptions=["TILED=YES", "PHOTOMETRIC=MINISBLACK", "COMPRESS=DEFLATE", "ZLEVEL=1",
+                                            "PREDICTOR=2"])
+    both = bench.peer("sh", "-c", 'otbcli_Superimpose -inr "$0" -inm "$1" -out on.tif && '
+                      'otbcli_MultivariateAlterationDetector -in1 "$0" -in2 on.tif -out mad.tif', before, moved)
+    ours, peer = bench.race(bench.ours("detect", before, moved), both)
+    print(f"  ours {ours}; OTB {peer}")
+    bench.report("time over OTB's", ours.seconds / peer.seconds, "x", at_most=0.3)
+    bench.report("memory", ours.megabytes, " MB", at_most=1000)
+
+
+def small(bench):
+    """detect on 256 x 256 px beside the last release, which is built for this"""
+    root = LAUNCHER.parent
+    commit = (root / ".ci/released").read_text().strip()
+    if not (release := root / "artifacts/released" / commit / "checkout").exists():
+        release.mkdir(parents=True)
+        archive = subprocess.run(["git", "-C", root, "archive", commit], check=True, stdout=subprocess.PIPE).stdout
+        subprocess.run(["tar", "--extract", "--directory", release], check=True, input=archive)
+    measure(release / "changegrpc", "--version")
+    words = "detect", *bench.pair(256, 256)
+    ours, old = bench.race(bench.ours(*words), bench.peer(release / "changegrpc", *words, "--out", "old"), repeats=9)
+    print(f"  ours {ours}; the release {old}")
+    bench.report("time over the release's", ours.seconds / old.seconds, "x", at_most=0.5)
 
 
 def growth(bench):
@@ -25,8 +57,8 @@ def growth(bench):
     [small] = bench.race(bench.ours("detect", *bench.pair(*CITY)))
     [large] = bench.race(bench.ours("detect", *bench.pair(*tenfold)), repeats=1)
     print(f"  {CITY[0]:,} x {CITY[1]:,}: {small}; {tenfold[0]:,} x {tenfold[1]:,}: {large}")
-    bench.report("time", large.seconds / small.seconds, "x", at_most=11)
-    bench.report("memory", large.megabytes / small.megabytes, "x", at_most=1.25)
+    bench.report("time", large.seconds / small.seconds, "x", at_most=10)
+    bench.report("memory", large.megabytes / small.megabytes, "x", at_most=1.15)
 
 
 def trained(bench):
@@ -35,8 +67,8 @@ def trained(bench):
     options = ("--training", labels(bench)), (), ("--method", "fuzzy")
     ours, plain, fuzzy = bench.race(*(bench.ours("detect", *pair, *words) for words in options))
     print(f"  trained {ours}; untrained {plain}; untrained on the same textures {fuzzy}")
-    bench.report("time over the untrained", ours.seconds / plain.seconds, "x", at_most=2.5)
-    bench.report("memory", ours.megabytes, " MB", at_most=2000)
+    bench.report("time over the untrained", ours.seconds / plain.seconds, "x", at_most=2)
+    bench.report("memory", ours.megabytes, " MB", at_most=1000)
 
 
 def operations(bench):
@@ -115,4 +147,4 @@ def launcher(bench):
     bench.report("added", 1000 * (through.seconds - direct.seconds), " ms", at_most=50)
 
 
-BENCHMARKS = detect, trained, zones, operations, growth, launcher
+BENCHMARKS = detect, elsewhere, small, trained, zones, operations, growth, launcher

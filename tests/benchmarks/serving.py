@@ -238,6 +238,23 @@ def remote(bench):
     bench.report("time over the local", there.seconds / here.seconds, "x", at_most=1.15)
 
 
+def first_look(bench):
+    """how far into detect on 7,500 x 8,000 px its first look comes, from the job's acceptance"""
+    def share(client):
+        seen = []
+        job = client.start("detect", dict(zip(("before", "after"), bench.pair(*CITY))),
+                           first_look=lambda _: seen.append(time.perf_counter()))
+        started = time.perf_counter()
+        job.wait()
+        took = time.perf_counter() - started
+        job.delete()
+        return (seen[0] - started) / took
+
+    with serving(bench.scratch / "first-look") as (_, url), changegrpc.Client(url) as client:
+        shares = [share(client) for _ in range(bench.repeats)]
+    bench.report("share of the job's time", statistics.median(shares), "", at_most=0.2)
+
+
 def cluster(bench):
     """two silos pinned to a core each beside one, on 7,500 x 8,000 px, from a job's acceptance to its end"""
     def timed(client, options):
@@ -261,7 +278,7 @@ def cluster(bench):
         return np.array([sum(sum(own[:2]) for own in servers), job, tiles + ended]) / os.sysconf("SC_CLK_TCK")
 
     hashes = [hashlib.sha256(path.read_bytes()).hexdigest() for path in bench.pair(*CITY)]
-    methods = {"structure": [], "fuzzy": []}
+    methods, serial = {"auto": [], "fuzzy": []}, {}
     for count in (1, 2):
         (folder := bench.scratch / f"cluster-{count}").mkdir()
         with silos(folder, count, cores=[0, 1]) as nodes, changegrpc.Client(nodes[0].url) as client:
@@ -270,10 +287,12 @@ def cluster(bench):
                 before = busy(nodes)
                 costs += bench.race(lambda: timed(client, {"method": method}))
                 spent = (busy(nodes) - before) / bench.repeats
+                serial[method] = spent[:2].sum() / spent.sum()
                 print(f"  {method} on {count}: {costs[-1]}; CPU seconds of servers, job and tiles: {spent.round(1)}")
         shutil.rmtree(folder)
     for method, (one, two) in methods.items():
-        bench.report(f"{method}, speed of two over one", one.seconds / two.seconds, "x", at_least=1.7)
+        bench.report(f"{method}, speed of two over one", one.seconds / two.seconds, "x", at_least=1.8)
+        bench.report(f"{method}, processor time outside the tiles", 100 * serial[method], "%", at_most=5)
 
 
 def device(bench):
@@ -288,4 +307,4 @@ def device(bench):
               f"{here.seconds / there.seconds:.2f}x the speed", flush=True)
 
 
-BENCHMARKS = load, kills, upload, events, first_job, remote, cluster, device
+BENCHMARKS = load, kills, upload, events, first_job, remote, first_look, cluster, device

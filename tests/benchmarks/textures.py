@@ -63,7 +63,7 @@ def glcm(bench, side, at_least):
 
 def glcm7(bench):
     """GLCM, 8 measures, 7 x 7, 32 levels, one direction"""
-    glcm(bench, 7, at_least=20)
+    glcm(bench, 7, at_least=25)
 
 
 def glcm17(bench):

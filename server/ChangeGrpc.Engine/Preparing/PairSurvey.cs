@@ -105,8 +105,8 @@ internal sealed record PairSurvey(
     public DatePlanes Read(Rectangle window, int halo, TileContext context)
     {
         var both = new ReadTask([Pair.Before, Pair.After]).Run(Rectangle.Inflate(window, halo, halo), context);
-        foreach (var (band, map, usual) in both.Zip(
-            Normalization.Before.Concat(Normalization.After), [.. Stretches, .. Stretches]))
+        var maps = Normalization.Before.Concat(Normalization.After);
+        foreach (var (band, map, usual) in both.Zip(maps, [.. Stretches, .. Stretches]))
         {
             double margin = Math.Max(usual.High - usual.Low, LeastMargin);
             map.Apply(band.Span, (float)(usual.Low - margin), (float)(usual.High + margin));

@@ -46,7 +46,8 @@ internal sealed record Warped(RasterSource Source, PixelMap Map, Interpolation K
             ? source with
             {
                 Virtual = new Warped(
-                    first.Source, moves.Then(first.Map, source.Extent.Location, source.Grid.Size),
+                    first.Source,
+                    moves.Then(first.Map, source.Extent.Location, source.Grid.Size),
                     KernelOf(resampling)),
                 Extent = source.Grid.Bounds,
             }

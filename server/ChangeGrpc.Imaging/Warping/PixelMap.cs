@@ -1,4 +1,5 @@
 using System.Numerics;
+
 namespace ChangeGrpc.Imaging.Warping;
 
 /// <summary>
@@ -87,8 +88,11 @@ public sealed record PixelMap(int Step, int Columns, double[] X, double[] Y)
             Enumerable.Range(from / Step, (until - 1) / Step - from / Step + 2)
                 .Select(node => Math.Clamp(node * Step, from, until - 1));
         (double X, double Y)[] places =
-            [.. from y in Bends(
-                window.Top, window.Bottom) from x in Bends(window.Left, window.Right) select At((x, y))];
+        [
+            .. from y in Bends(window.Top, window.Bottom)
+               from x in Bends(window.Left, window.Right)
+               select At((x, y)),
+        ];
         return Rectangle.FromLTRB(
             (int)Math.Floor(places.Min(place => place.X)),
             (int)Math.Floor(places.Min(place => place.Y)),

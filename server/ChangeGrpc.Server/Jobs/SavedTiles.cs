@@ -5,7 +5,7 @@ using Microsoft.Extensions.Logging;
 
 namespace ChangeGrpc.Server.Jobs;
 
-/// <summary>Carries a job's finished tiles from the worker of a lost node to the one that runs the job again.</summary>
+/// <summary>Carries a job's finished tiles from a lost node's worker to the one that runs it again.</summary>
 /// <remarks>In between they lie beside the workers' folders, where no worker can reach them.</remarks>
 internal static class SavedTiles
 {

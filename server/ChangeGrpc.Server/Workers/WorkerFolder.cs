@@ -20,7 +20,7 @@ internal sealed partial record WorkerFolder(string Root)
     /// <summary>Holds a folder with the finished tiles of its job, in a cluster.</summary>
     public string Tiles => Path.Combine(Root, "tiles");
 
-    /// <summary>Names the job whose tiles those are. The worker cannot reach it, and so cannot claim another's.</summary>
+    /// <summary>Names the job whose tiles those are. No worker can write it to claim another's.</summary>
     public string JobFile => Path.Combine(Root, "job");
 
     public IEnumerable<PathRule> Rules =>

@@ -52,8 +52,8 @@ internal static class FirstLooks
             });
         var coarse =
             new ImagePair(before with { Masks = [.. found] }, WorkingRasters.Coarse(overview.After, factor, run));
-        if (SceneSample.Collect(
-            new ReadTask([coarse.Before, coarse.After]), coarse.Grid.Size, run, enough: 1)[0] is [])
+        var both = new ReadTask([coarse.Before, coarse.After]);
+        if (SceneSample.Collect(both, coarse.Grid.Size, run, enough: 1)[0] is [])
         {
             return;
         }

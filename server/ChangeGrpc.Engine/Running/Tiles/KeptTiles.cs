@@ -30,7 +30,7 @@ public sealed partial class KeptTiles(string folder, long room)
         return (index, at) => Path.Combine(folder, $"{pass}-{index}-{at.X}-{at.Y}-{at.Width}-{at.Height}{Extension}");
     }
 
-    /// <summary>The file of a tile's result: the one that was kept, or else a new one, which is kept if it fits.</summary>
+    /// <summary>A tile's result: the file that was kept, or else a new one, which is kept if it fits.</summary>
     internal async Task<string> FindOrWorkAsync(string name, Func<Task<string>> work)
     {
         string file = File.Exists(name) ? name : await work();
