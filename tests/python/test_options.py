@@ -172,7 +172,7 @@ def test_an_option_takes_effect_or_is_warned_of(outcome, name):
             answered |= {option.name} if result else set()
 
     assert not faults, "\n".join(faults)
-    assert not {option.name for option in options} - answered - ALWAYS_REFUSED
+    assert sorted({option.name for option in options} - answered - ALWAYS_REFUSED) == []
 
 
 def test_an_option_that_is_never_used_is_warned_of_at_its_default_too(files, succeed):
