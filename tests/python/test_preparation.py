@@ -116,3 +116,19 @@ def test_a_header_beyond_the_limits_is_refused(tmp_path, refuse, side, count):
     claim.write_text(f'<VRTDataset rasterXSize="{side}" rasterYSize="{side}">{bands}</VRTDataset>')
 
     assert "claim.vrt" in refuse("detect", claim, claim)
+
+
+def test_a_shift_by_part_of_a_pixel_gives_what_gdals_cubic_warp_does(succeed, tmp_path):
+    before = ground(1).astype("float32")
+    after = ndimage.shift(before, (0, 1.4, -2.7), mode="nearest")
+    after[:, 50:60, 70:90] = np.nan
+    pair = save(tmp_path / "a.tif", before), save(tmp_path / "b.tif", after, nodata=np.nan)
+
+    result = succeed("align", *pair, "--normalize", "false", "--keep-clouds")
+
+    found = result.figures["prepared"]["registration"]
+    left, top = UTM[0] + UTM[1] * found["x"], UTM[3] + UTM[5] * found["y"]
+    warped = gdal.Warp("", str(pair[1]), format="MEM", resampleAlg="cubic", warpOptions=["XSCALE=1", "YSCALE=1"],
+                       outputBounds=(left, top + UTM[5] * 192, left + UTM[1] * 224, top), width=224, height=192)
+    assert found["model"] == "shift"
+    np.testing.assert_allclose(result["after.tif"], warped.ReadAsArray(), atol=0.05)

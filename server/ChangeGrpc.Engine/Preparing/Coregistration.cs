@@ -79,6 +79,11 @@ internal sealed class Coregistration(RasterSource before, RasterSource after, Ru
             };
         }
 
+        if (field.Model == ShiftModel.Shift && resampling == Resampling.Cubic)
+        {
+            return WorkingRasters.Stack(new ShiftTask(source, shift.X, shift.Y), source, run);
+        }
+
         int steps = field.Model == ShiftModel.Local ? 20 : 1;
         var size = new Vector2(source.Grid.Width, source.Grid.Height);
         var places =
