@@ -109,7 +109,8 @@ def main() -> None:
     with torch.no_grad():
         found, changed = network(east[0], east[1]) > 0, east[2] > 0
         print(f"F1 on the half that it did not see: {2 * (found & changed).sum() / (found.sum() + changed.sum()):.2f}")
-        print(f"Largest difference from PyTorch: {difference(network, arguments.network, pair, arguments.product):.1e}")
+        largest = difference(network, arguments.network, pair, arguments.product)
+        print(f"Largest difference from PyTorch: {largest:.1e}")
 
 
 if __name__ == "__main__":

@@ -4,7 +4,9 @@ import os
 import sys
 from pathlib import Path
 
+import numpy as np
 import torch
+from osgeo import gdal, gdal_array
 from torch import nn
 
 from bench import LAUNCHER, Cost, measure
@@ -53,7 +55,19 @@ class UsualNetwork(nn.Module):
         for stage in self.decoder:
             features = nn.functional.interpolate(features, scale_factor=2.0)
             features = stage(torch.cat([features, differences.pop()], dim=1) if differences else features)
-        return self.head(features)
+
+        # Random weights alone would map specks, where trained ones map patches.
+        return nn.functional.interpolate(nn.functional.avg_pool2d(self.head(features), 16), scale_factor=16.0)
+
+
+def repeated(source, path):
+    """An image laid side by side. Mirroring would turn a pair's shift around at each fold, as no real pair's does."""
+    original = gdal.Open(str(source))
+    pixels = original.ReadAsArray()
+    rows, columns = (np.arange(want) % have for have, want in zip(pixels.shape[1:], SCENE[::-1]))
+    scene = gdal_array.OpenArray(np.ascontiguousarray(pixels[:, rows][:, :, columns]), original)
+    gdal.Translate(str(path), scene, creationOptions=["TILED=YES", "PHOTOMETRIC=MINISBLACK"])
+    return path
 
 
 def exported(network, path, pair):
@@ -76,11 +90,11 @@ def bare(path, use, callers):
 
 def network(bench):
     """detect with a network beside that network's windows alone, on 3,200 x 3,648 px"""
-    pair = bench.pair(*SCENE)
+    pair = [repeated(source, bench.scratch / f"repeated-{date}.tif") for date, source in enumerate(bench.source)]
     torch.manual_seed(1)
     for name, layers in ("ResNet-18 U-Net", UsualNetwork()), ("the example's network", train.TinyNetwork()):
         path = exported(layers, bench.scratch / "network.onnx", bench.source)
-        words = "detect", *pair, "--model", path, "--pixel-size", 1
+        words = "detect", *pair, "--model", path, "--bands", ",".join(train.BANDS), "--pixel-size", 1
         measure(LAUNCHER, *words, "--out", bench.scratch / "network", "--overwrite")
         use = json.loads((bench.scratch / "network/summary.json").read_text())["result"]["network"]
         ours, *others = bench.race(bench.ours(*words), bare(path, use, 1), bare(path, use, os.cpu_count()))

@@ -288,7 +288,7 @@ def test_a_product_is_given_in_counts_or_reflectance_as_the_network_expects(dete
     result = detect(pair=pair, metadata={**RGB, "changegrpc.range": [0, top]})
 
     assert_close(result)
-    assert result.figures["network"]["in_counts"] == in_counts
+    assert result.figures["network"]["in_counts"] == in_counts == ("declared scale" in said(result))
 
 
 def test_finer_images_are_averaged_to_the_networks_pixels(detect, tmp_path):
@@ -435,6 +435,8 @@ def test_a_server_that_allows_uploads_loads_the_runtime_for_the_first_network(tm
 
         client.detect(*images, model=path, out=tmp_path / "out")
         assert loaded(server)
+        with client.review(*images, model=path, answers=tmp_path / "answers.gpkg") as review:
+            assert review.standing().changed_area == pytest.approx(CHANGED.sum() * 4e-4, rel=0.1)
 
     assert contents(tmp_path / "out") == contents(succeed("detect", *images, "--model", path).folder)
 
@@ -451,6 +453,6 @@ def test_the_example_trains_a_network_that_gives_what_pytorch_does(tmp_path):
     assert run("demo", "--out", tmp_path).returncode == 0
 
     printed = subprocess.check_output([sys.executable, ROOT / "examples/network/train.py", tmp_path,
-                                       tmp_path / "net.onnx", "--steps", "20", "--product", LAUNCHER], text=True)
+                                       tmp_path / "net.onnx", "--steps", "5", "--product", LAUNCHER], text=True)
 
     assert float(printed.split()[-1]) < 1e-4

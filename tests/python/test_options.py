@@ -71,7 +71,8 @@ MOVES = {
     "questions": 2, "checks": 6,
     "scales": 1, "find": "flood", "pixel_size": 4, "resolution": 8, "scale": 0.002, "offset": 0.2,
     "network_bands": "3,2,1", "network_range": "0,200", "network_mean": 0.4, "network_deviation": 0.5,
-    "network_pixel_size": 4, "network_window": 48, "network_overlap": 50, "network_output": "out", "network_classes": 0,
+    "network_pixel_size": 4, "network_window": 48, "network_overlap": 50, "network_output": "out",
+    "network_classes": 0,
 }
 FILES = {"model": "detect.json", "network": "detect.json",
          "before_model": "classify.json", "after_model": "classify.json",

@@ -41,7 +41,8 @@ internal sealed class WorkerLauncher(ServerSettings settings, ILogger<Worker> lo
     }
 
     /// <summary>The server's own settings may hold the passwords of Redis and of a telemetry collector.</summary>
-    private static bool IsServerSetting(string variable) => variable is not (GdalLibrary.Variable or OnnxLibrary.Variable)
+    private static bool IsServerSetting(string variable) =>
+        variable is not (GdalLibrary.Variable or OnnxLibrary.Variable)
         && (variable.StartsWith("CHANGEGRPC_", StringComparison.Ordinal)
             || variable.StartsWith("OTEL_", StringComparison.Ordinal));
 

@@ -31,7 +31,7 @@ public sealed class NetworkTests
 
             using var expected = Images.From(scene, (x, y) => x + 0.5f * y);
             Assert.Equal(expected.Span.Length, given);
-            Assert.Equal(expected.Span.ToArray(), blended.Span.ToArray(), (one, other) => Math.Abs(one - other) < 1e-3);
+            Assert.Equal(expected.Span.ToArray(), blended.Span.ToArray(), (got, due) => Math.Abs(got - due) < 1e-3);
         }
     }
 

@@ -119,7 +119,7 @@ internal sealed class ModelFile(Model model, string name)
         long size = File.Exists(file.Path) ? new FileInfo(file.Path).Length : throw RasterFiles.Missing(file);
         if (NetworkFile.Is(file))
         {
-            throw new ModelFile(new Model(), file.Name).Refusal("is not a ChangeGrpc model; only detect runs networks");
+            throw new ModelFile(new Model(), file.Name).Refusal("is no model.json; only detect runs networks");
         }
 
         try

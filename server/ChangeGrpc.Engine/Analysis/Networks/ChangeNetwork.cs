@@ -14,12 +14,13 @@ internal sealed class ChangeNetwork
     private readonly InputLayout layout;
     private readonly NetworkSettings settings;
     private readonly NetworkOutput[] outputs;
+    private readonly bool isRangeChosen;
     private readonly Run run;
 
     private ChangeNetwork(NetworkFile read, NetworkSettings given, Run run)
     {
         // The weights are read again by whichever process runs them.
-        (file, this.run) = (read with { Bytes = [] }, run);
+        (file, isRangeChosen, this.run) = (read with { Bytes = [] }, given.NetworkRange.Count > 0, run);
         Identity = new() { Name = file.File.Name, Sha256 = Convert.ToHexStringLower(SHA256.HashData(read.Bytes)) };
         var metadata = new NetworkMetadata(file);
         (settings, Threshold) = (metadata.Complete(given), metadata.Threshold ?? 0.5);
@@ -60,7 +61,8 @@ internal sealed class ChangeNetwork
         var (pair, grid) = (survey.Pair, survey.Pair.Grid);
         int[] bands = NetworkBands.Find(pair.Before, layout.Bands, settings, file, run);
         int[] places = [.. bands, .. bands.Select(band => band + survey.BandCount)];
-        var scaling = NetworkScaling.Fit(survey, places, settings, layout, file, run);
+        var scaling = NetworkScaling.Fit(survey, places, settings, layout, file);
+        scaling.Warn(isRangeChosen, run);
         var size = NetworkPixels.SizeOf(grid, scene.HasPixelSize ? scene.PixelSize : null, settings, file, run);
         if (settings.HasNetworkPixelSize)
         {

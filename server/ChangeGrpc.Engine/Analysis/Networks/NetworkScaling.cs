@@ -9,7 +9,8 @@ namespace ChangeGrpc.Engine.Analysis.Networks;
 /// <param name="Maps">For each band that it takes of the earlier date, and then of the later.</param>
 /// <param name="Typical">The usual value of each of those once it is scaled, which stands in for nodata.</param>
 /// <param name="InCounts">Whether values were divided by the earlier image's declared scale.</param>
-internal sealed record NetworkScaling(LinearMap[] Maps, float[] Typical, bool InCounts)
+/// <param name="Misfit">A sentence, if an image's values lie far from those that the network expects.</param>
+internal sealed record NetworkScaling(LinearMap[] Maps, float[] Typical, bool InCounts, string? Misfit)
 {
     /// <summary>How far an image's bright values may lie above and below those that a network expects.</summary>
     private const double MostBrighter = 4, MostDarker = 25;
@@ -40,7 +41,7 @@ internal sealed record NetworkScaling(LinearMap[] Maps, float[] Typical, bool In
 
     /// <param name="places">Of the network's bands among the planes of both dates.</param>
     public static NetworkScaling Fit(
-        PairSurvey survey, int[] places, NetworkSettings settings, InputLayout layout, NetworkFile network, Run run)
+        PairSurvey survey, int[] places, NetworkSettings settings, InputLayout layout, NetworkFile network)
     {
         int bands = places.Length / 2;
         LinearMap[] standard = [.. survey.Normalization.Before, .. survey.Normalization.After];
@@ -67,18 +68,37 @@ internal sealed record NetworkScaling(LinearMap[] Maps, float[] Typical, bool In
         ];
         bool inCounts = !takesAnything && !Suits(maps, 0) && Suits(counted, 0);
         maps = inCounts ? counted : maps;
-        if (!takesAnything && Array.FindIndex([0, 1], date => !Suits(maps, date)) is >= 0 and int odd)
+        string? misfit = takesAnything || Array.FindIndex([0, 1], date => !Suits(maps, date)) is not (>= 0 and var odd)
+            ? null
+            : $"{(odd == 0 ? survey.Pair.Before : survey.Pair.After)} has values up to about {Rounded(Found(odd))}, "
+                + $"and the network's scaling is for those up to about {Rounded(Expected(maps, odd))}.";
+        float[] typical = [.. maps.Zip(places, (map, place) => (float)map.Apply(standard[place].Center))];
+        return new NetworkScaling(maps, typical, inCounts, misfit);
+    }
+
+    /// <param name="isChosen">Whether the user gave the range, who may know better than our rule of thumb.</param>
+    public void Warn(bool isChosen, Run run)
+    {
+        const string Unlike = "NETWORK_VALUES_UNLIKE";
+        if (InCounts)
         {
-            run.Doubt(
-                "NETWORK_VALUES_UNLIKE",
-                "This map should not be trusted: the network was given other values than it expects.",
-                $"{(odd == 0 ? survey.Pair.Before : survey.Pair.After)} has values up to about {Rounded(Found(odd))}, and "
-                + $"the network's scaling is for those up to about {Rounded(Expected(maps, odd))}. Give "
-                + "--network-range.");
+            run.Warn(
+                "NETWORK_ASSUMED",
+                "The network does not say whether it takes reflectance. Its scaling is for larger numbers, so the "
+                + "values were divided by their declared scale. Otherwise, give --network-range in reflectance.");
         }
 
-        float[] typical = [.. maps.Zip(places, (map, place) => (float)map.Apply(standard[place].Center))];
-        return new NetworkScaling(maps, typical, inCounts);
+        if (Misfit is not null && isChosen)
+        {
+            run.Warn(Unlike, $"{Misfit} Check --network-range.");
+        }
+        else if (Misfit is not null)
+        {
+            run.Doubt(
+                Unlike,
+                "This map should not be trusted: the network was given other values than it expects.",
+                $"{Misfit} Give --network-range.");
+        }
     }
 
     private static string Rounded(double value) => $"{double.Parse($"{value:G3}"):#,0.######}";

@@ -42,8 +42,8 @@ internal static class NetworkSection
     {
         static string List(IEnumerable<double> numbers) => string.Join(", ", numbers.Select(each => $"{each:G6}"));
         var settings = use.Settings;
-        string ranges = string.Join(
-            ", and at the later date ", settings.NetworkRange.Chunk(2).Select(ends => $"{ends[0]:G6} to {ends[1]:G6}"));
+        var ends = settings.NetworkRange.Chunk(2).Select(range => $"{range[0]:G6} to {range[1]:G6}");
+        string ranges = string.Join(", and at the later date ", ends);
         string[] steps =
         [
             use.InCounts ? "divided by their declared scale" : "",

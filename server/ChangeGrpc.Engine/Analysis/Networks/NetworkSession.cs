@@ -13,7 +13,7 @@ namespace ChangeGrpc.Engine.Analysis.Networks;
 /// </remarks>
 internal sealed partial class NetworkSession : IDisposable
 {
-    private const int LongestCause = 240;
+    private const int LongestCause = 280;
 
     private static readonly (Device Device, string Provider)[] Gpus =
         [(Device.Cuda, "CUDAExecutionProvider"), (Device.Directml, "DmlExecutionProvider")];
@@ -32,8 +32,8 @@ internal sealed partial class NetworkSession : IDisposable
     {
         var network = NetworkFile.Read(file);
         string[] providers = OrtEnv.Instance().GetAvailableProviders();
-        var gpu = Array.Find(
-            Gpus, each => (wanted == Device.Auto || wanted == each.Device) && providers.Contains(each.Provider)).Device;
+        var gpu = Gpus.Where(each => providers.Contains(each.Provider)).Select(each => each.Device)
+            .FirstOrDefault(device => wanted == device || wanted == Device.Auto);
         bool insists = wanted is Device.Cuda or Device.Directml;
         string? failure = null;
         try
@@ -69,7 +69,7 @@ internal sealed partial class NetworkSession : IDisposable
         }
     }
 
-    /// <summary>The runtime's message, without the places in its own source.</summary>
+    /// <summary>The runtime's message, without its boilerplate and the places in its own source.</summary>
     public static string Cause(Exception fault) => NetworkFile.Plain(
         Spaces().Replace(SourcePlaces().Replace(fault.Message, ""), " ").Trim(' ', '.'), LongestCause);
 
@@ -115,7 +115,9 @@ internal sealed partial class NetworkSession : IDisposable
         return new InferenceSession(network.Bytes, options);
     }
 
-    [GeneratedRegex(@"\[ErrorCode:\w+\]|\S+\.(cc|h|cpp):\d+( [^(]*\(.*?\)( const)?( \[with .*?\])?(?= ))?")]
+    [GeneratedRegex(
+        @"\[ErrorCode:\w+\]|Non-zero status code returned|Name:'.*?' Status Message:|"
+        + @"\S+\.(cc|h|cpp):\d+( [^(]*\(.*?\)( const)?( \[with .*?\])?(?= ))?")]
     private static partial Regex SourcePlaces();
 
     [GeneratedRegex(@"\s+")]

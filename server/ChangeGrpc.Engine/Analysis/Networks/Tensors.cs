@@ -31,7 +31,7 @@ internal static class Tensors
                 TensorPrimitives.ConvertToHalf(values.Span, MemoryMarshal.Cast<byte, Half>(bytes));
                 break;
             case OnnxElement.Float64:
-                TensorPrimitives.ConvertSaturating<float, double>(values.Span, MemoryMarshal.Cast<byte, double>(bytes));
+                TensorPrimitives.ConvertChecked<float, double>(values.Span, MemoryMarshal.Cast<byte, double>(bytes));
                 break;
             default:
                 TensorPrimitives.Round<float>(values.Span, values.Span);

@@ -2,7 +2,7 @@ using ChangeGrpc.Imaging.Planes;
 
 namespace ChangeGrpc.Engine.Analysis.Networks;
 
-/// <summary>Blends overlapping windows as they come, row by row. It holds only the cells that are unfinished.</summary>
+/// <summary>Blends overlapping windows as they come, row by row. It holds only the unfinished cells.</summary>
 internal sealed class WindowBlend(WindowGrid grid)
 {
     private readonly Dictionary<Point, Plane<float>> unfinished = [];
@@ -45,7 +45,10 @@ internal sealed class WindowBlend(WindowGrid grid)
     }
 
     private Rectangle Cell(Point place) => Rectangle.FromLTRB(
-        grid.Across.Start(place.X), grid.Down.Start(place.Y), grid.Across.CellEnd(place.X), grid.Down.CellEnd(place.Y));
+        grid.Across.Start(place.X),
+        grid.Down.Start(place.Y),
+        grid.Across.CellEnd(place.X),
+        grid.Down.CellEnd(place.Y));
 
     private void Add(Plane<float> values, float[] across, Plane<float> cell)
     {
