@@ -66,7 +66,7 @@ CASES = {
 MOVES = {
     "bands": "nir,green,blue,red", "after_bands": "nir,green,blue,red", "sensor": "quickbird", "device": "opencl",
     "class_field": "other", "reference_field": "other", "zone_field": "other", "threshold": "0.03", "range": "60,120",
-    "simplify": 6, "sensitivity": 1, "min_pixels": 2000, "patch": 16, "density": 0.01,
+    "simplify": 6, "sensitivity": 1, "patch": 16, "density": 0.01,
     "band": 2, "reach": 3, "windows": 3,
     "window": 9, "change_window": 15, "fractal_window": 5, "wedges": 4, "directions": 45, "variance": 0.3,
     "inertias": 3, "attributes": "area", "measures": "mean", "textures": "wt2d", "texture": "gabor", "method": "cva",
@@ -77,7 +77,8 @@ MOVES = {
     "min_height": 2, "height_unit": "foot", "after_height_unit": "foot",
     "scales": 1, "find": "flood", "pixel_size": 4, "resolution": 8, "scale": 0.002, "offset": 0.2,
     "network_bands": "3,2,1", "network_range": "0,200", "network_mean": 0.4, "network_deviation": 0.5,
-    "network_pixel_size": 4, "network_window": 48, "network_overlap": 50, "network_output": "out", "network_classes": 0,
+    "network_pixel_size": 4, "network_window": 48, "network_overlap": 50, "network_output": "out",
+    "network_classes": 0,
 }
 FILES = {"model": "detect.json", "network": "detect.json",
          "before_model": "classify.json", "after_model": "classify.json",
@@ -124,6 +125,8 @@ def files(tmp_path_factory):
 def moved(parameter, value):
     if parameter.type == "file":
         return FILES.get(parameter.name, "left")
+    if parameter.name == "min_pixels":
+        return min(2000, int(parameter.maximum))
     if parameter.name in MOVES:
         return MOVES[parameter.name]
     if parameter.type == "bool":
