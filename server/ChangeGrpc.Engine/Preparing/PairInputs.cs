@@ -1,8 +1,6 @@
 using ChangeGrpc.Engine.Rasters;
-using ChangeGrpc.Engine.Reading.Clouds;
 using ChangeGrpc.Engine.Reading.Images;
 using ChangeGrpc.Engine.Reading.Labels;
-using ChangeGrpc.Engine.Reading.Products;
 using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Gdal;
 using ChangeGrpc.V1;

@@ -60,7 +60,7 @@ internal static class FileReading
                 using (var bytes = new Plane<byte>(window))
                 {
                     dataset.Read(band, window, bytes.Span, window.Width);
-                    Widening.ToFloats(bytes, target, stride);
+                    Integers.ToFloats(bytes, target, stride);
                 }
 
                 return true;
@@ -68,7 +68,7 @@ internal static class FileReading
                 using (var words = new Plane<ushort>(window))
                 {
                     dataset.Read(band, window, words.Span, window.Width);
-                    Widening.ToFloats(words, target, stride);
+                    Integers.ToFloats(words, target, stride);
                 }
 
                 return true;

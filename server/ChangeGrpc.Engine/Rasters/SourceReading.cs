@@ -1,5 +1,4 @@
 using ChangeGrpc.Engine.Running.Tiles;
-using ChangeGrpc.Gdal;
 using ChangeGrpc.Imaging.Planes;
 
 namespace ChangeGrpc.Engine.Rasters;

@@ -9,7 +9,7 @@ namespace ChangeGrpc.Imaging.Series;
 /// <param name="Magnitude">
 /// In the series' units: the new course less the old for one band, and the root mean square of that for several.
 /// </param>
-/// <param name="Types">A <see cref="ChangeType"/>.</param>
+/// <param name="Types">A <see cref="Regions.ChangeType"/>.</param>
 public sealed record Breaks(
     Plane<byte> State, Plane<float> Look, Plane<float> LookBefore, Plane<float> Magnitude, Plane<byte> Types)
     : IDisposable

@@ -1,8 +1,6 @@
 using System.Numerics;
 using ChangeGrpc.Engine.Reading.Dated;
-using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Series;
-using ChangeGrpc.Tests.Support;
 using Algebra = MathNet.Numerics.LinearAlgebra;
 
 namespace ChangeGrpc.Tests.Imaging;
@@ -48,7 +46,8 @@ public sealed class SeriesTests
         ];
 
         float[] table = scale.Table();
-        float[] read = [.. scale.Encode(Plane.Of<float>(values)).Span.ToArray().Select(at => table[at])];
+        using var row = Images.From(new Rectangle(0, 0, values.Length, 1), (x, _) => values[x]);
+        float[] read = [.. scale.Encode(row).Span.ToArray().Select(at => table[at])];
 
         Assert.True(float.IsNaN(read[0]));
         Assert.All(values.Zip(read).Skip(1), each => Assert.InRange(

@@ -1,7 +1,6 @@
 using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Engine.Writing.Layers;
-using ChangeGrpc.Imaging.Fusion;
 using ChangeGrpc.Imaging.Statistics;
 
 namespace ChangeGrpc.Engine.Analysis.Decisions;

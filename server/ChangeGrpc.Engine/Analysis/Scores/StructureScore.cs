@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using ChangeGrpc.Engine.Analysis.Decisions;
 using ChangeGrpc.Engine.Preparing;
 using ChangeGrpc.Engine.Rasters;

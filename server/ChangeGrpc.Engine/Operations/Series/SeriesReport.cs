@@ -89,7 +89,7 @@ internal sealed class SeriesReport(SeriesSurvey survey, DateLegend dates, Ground
     }
 
     /// <summary>The looks that are fit to show: the clear ones in good weather, or the best that there are.</summary>
-    private IEnumerable<int> Shown(Func<int, double> clearShare)
+    private int[] Shown(Func<int, double> clearShare)
     {
         var looks = survey.Looks.Select((_, look) => (Look: look, Share: clearShare(look))).ToArray();
         double enough = Math.Min(Clear, looks.Select(each => each.Share).OrderDescending().ElementAt(1));

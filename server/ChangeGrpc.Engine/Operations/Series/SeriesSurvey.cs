@@ -4,7 +4,6 @@ using ChangeGrpc.Engine.Running;
 using ChangeGrpc.Engine.Running.Tiles;
 using ChangeGrpc.Gdal;
 using ChangeGrpc.Imaging.Planes;
-using ChangeGrpc.Imaging.Radiometry;
 using ChangeGrpc.Imaging.Series;
 using ChangeGrpc.Protocol;
 using ChangeGrpc.V1;

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.RegularExpressions;
 using ChangeGrpc.Engine.Rasters;
 using ChangeGrpc.Gdal;

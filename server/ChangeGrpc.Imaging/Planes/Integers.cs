@@ -4,7 +4,7 @@ using System.Runtime.CompilerServices;
 namespace ChangeGrpc.Imaging.Planes;
 
 /// <summary>Small whole numbers as floats, in rows that start a stride apart.</summary>
-public static class Widening
+public static class Integers
 {
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void ToFloats(Plane<byte> values, Span<float> target, int stride)
