@@ -26,12 +26,15 @@ aligned = time.perf_counter()
 heights = difference.data.filled(np.nan)
 if not change:
     stable = np.abs(heights) < 4 * spatialstats.nmad(heights)
-errors, _, _ = spatialstats.infer_heteroscedasticity_from_stable(
-    dvalues=difference, list_var=[xdem.terrain.slope(before)], list_var_names=["slope"], stable_mask=stable)
+slopes = xdem.terrain.slope(before).data.filled(np.nan)
+classes = spatialstats.nd_binning(heights[stable], [slopes[stable]], ["slope"], statistics=["count", spatialstats.nmad])
+classes = classes[classes["count"] >= 100]
+deviations = np.interp(slopes, [each.mid for each in classes["slope"]], classes["nmad"])
 _, variogram, _ = spatialstats.infer_spatial_correlation_from_stable(
-    dvalues=difference, list_models=["Gaussian", "Spherical"], stable_mask=stable, errors=errors, random_state=1)
+    dvalues=heights, list_models=["Gaussian", "Spherical"], stable_mask=stable, errors=deviations, gsd=before.res[0],
+    random_state=1)
 
-deviations, pixel = errors.data.filled(np.nan), before.res[0] * before.res[1]
+pixel = before.res[0] * before.res[1]
 cut, fill = (codes == 1, codes == 2) if change else (heights < -1.96 * deviations, heights > 1.96 * deviations)
 samples = spatialstats.number_effective_samples(area=float(cut.sum() * pixel), params_variogram_model=variogram)
 moved = alignment.meta["outputs"]["affine"]

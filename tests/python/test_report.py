@@ -8,6 +8,7 @@ from skimage.io import imread
 
 from browser import chromium
 from product import dates, save, truth
+from terrain import bowl, surveys
 
 
 @pytest.fixture(scope="module")
@@ -76,3 +77,16 @@ def test_names_stay_text_in_warnings_and_facts(page, tmp_path, succeed, pair):
     assert band in show(page, named)
     assert page.evaluate("document.title") != "run"
     assert np.any(named["change.tif"])
+
+
+def test_the_report_of_elevation_change_has_its_volumes_alignment_and_error(page, succeed, tmp_path):
+    heights = surveys((128, 160), [bowl(60, 60, 30, -6)], shift=(1.4, -0.7))
+    result = succeed("elevation-change", *(save(tmp_path / f"{date}.tif", heights[date]) for date in (0, 1)))
+
+    text = show(page, result)
+    box = page.bounds(".frame")
+    red, _, blue = imread(io.BytesIO(page.screenshot()))[
+        int(box["y"] + box["height"] * 60 / 128), int(box["x"] + box["width"] * 60 / 160), :3]
+
+    assert red > 2 * int(blue)
+    assert all(words in text for words in ("m³ was cut", "m east and 1.4", "1.50 m higher", "Level of detection"))

@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using ChangeGrpc.Imaging.Planes;
 
 namespace ChangeGrpc.Imaging.Elevation;
@@ -9,21 +11,29 @@ public static class DifferenceSample
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static int CountValid(Plane<float> plane)
     {
-        int count = 0;
-        foreach (float value in plane.Span)
+        var values = plane.Span;
+
+        // A lane that is true is minus one.
+        var lost = Vector.AsVectorInt32(
+            Vector.IsNaN(Pixelwise.LoadPart(values[^(values.Length % Vector<float>.Count)..])));
+        foreach (var vector in MemoryMarshal.Cast<float, Vector<float>>(values))
         {
-            count += float.IsNaN(value) ? 0 : 1;
+            lost += Vector.AsVectorInt32(Vector.IsNaN(vector));
         }
 
-        return count;
+        return values.Length + Vector.Sum(lost);
     }
 
-    /// <summary>About so many of the valid values at most, from all over the planes.</summary>
+    /// <summary>About so many of the valid values, from all over the planes.</summary>
+    internal static float[] Thinned(IReadOnlyList<Plane<float>> planes, int wanted) =>
+        Every(Step(planes.Sum(plane => (double)CountValid(plane)), wanted), planes);
+
+    /// <summary>It is odd, so as not to fall on the same columns of a block in every row.</summary>
+    internal static int Step(double pixels, int wanted) => (int)(pixels / wanted) | 1;
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static float[] Thinned(IReadOnlyList<Plane<float>> planes, int most)
+    internal static float[] Every(int step, IReadOnlyList<Plane<float>> planes)
     {
-        // An odd step does not fall on the same columns of a block in every row.
-        int step = (int)(planes.Sum(plane => (long)CountValid(plane)) / most) | 1;
         List<float> values = [];
         foreach (var plane in planes)
         {

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using ChangeGrpc.Imaging.Planes;
@@ -82,6 +83,14 @@ public sealed record ErrorBySlope(SlopeClass[] Classes, float[] Deviations)
         return errors;
     }
 
+    /// <summary>The 95% level of detection over a window of some deviations, to two digits, which compress well.</summary>
+    public static Plane<float> Levels(Plane<float> deviations, Rectangle window)
+    {
+        var levels = deviations.Crop(window);
+        Pixelwise.Map(default(Levelling), levels.Span, levels.Span);
+        return levels;
+    }
+
     private static float At(List<SlopeClass> classes, int code, double pixel)
     {
         double slope = Slopes.Degrees(code);
@@ -109,5 +118,11 @@ public sealed record ErrorBySlope(SlopeClass[] Classes, float[] Deviations)
                 counts[slopes[at]]++;
             }
         }
+    }
+
+    private readonly struct Levelling : IPixelOperator
+    {
+        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) => Vector.AsVectorSingle(
+            (Vector.AsVectorInt32(a * Spread.Confidence) + Vector.Create(1 << 15)) & Vector.Create(-1 << 16));
     }
 }

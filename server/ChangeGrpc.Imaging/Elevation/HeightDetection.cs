@@ -1,5 +1,7 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using ChangeGrpc.Imaging.Planes;
 using ChangeGrpc.Imaging.Regions;
 
@@ -43,20 +45,23 @@ public sealed record HeightDetection(float[] Deviations, float[] Starts, float R
 
     /// <param name="stable">Differences over their deviations, which are NaN off stable ground.</param>
     /// <param name="scenePixels">The more there are, the further error strays in some of them.</param>
-    public static HeightDetection Fit(IReadOnlyList<Plane<float>> stable, double scenePixels, float resolution)
+    public static HeightDetection Fit(
+        IReadOnlyList<Plane<float>> stable, double scenePixels, float resolution, ParallelOptions workers)
     {
-        float[] deviations = new float[Scales];
-        for (int scale = 0; scale < Scales; scale++)
+        double pixels = stable.Sum(plane => (double)DifferenceSample.CountValid(plane));
+        var means = new float[stable.Count][][];
+        Parallel.For(0, means.Length, workers, block => means[block] = StableMeans(stable[block], pixels));
+        float Deviation(int scale)
         {
-            Plane<float>[] means = [.. stable.Select(scores => StableMeans(scores, scale))];
-            double measured = Spread.Clipped(DifferenceSample.Thinned(means, 60_000));
-            deviations[scale] = (float)Math.Max(measured, IndependentDeviation(scale));
-            Array.ForEach(means, plane => plane.Dispose());
+            List<float> all = [];
+            Array.ForEach(means, block => all.AddRange(block[scale]));
+            return (float)Math.Max(Spread.Clipped(CollectionsMarshal.AsSpan(all)), IndependentDeviation(scale));
         }
+
+        float[] deviations = [.. Enumerable.Range(0, Scales).Select(Deviation)];
 
         // A deviation that was measured on few independent places is itself in doubt, as in Student's distribution.
         double start = Math.Max(5, Math.Sqrt(2 * Math.Log(scenePixels)));
-        double pixels = stable.Sum(plane => (double)DifferenceSample.CountValid(plane));
         double sharing = Math.Pow(deviations[^1] / IndependentDeviation(Scales - 1), 2);
         float Start(int scale)
         {
@@ -76,18 +81,20 @@ public sealed record HeightDetection(float[] Deviations, float[] Starts, float R
         HoldEdges(scores);
         using var left = scores.Crop(scores.Window);
         var growth = new SeededGrowth(scores.Window, Growth);
+        WideningSums? sums = null;
         for (int scale = 0; scale < Scales; scale++)
         {
-            var (sums, cover) = Sums(left, scale);
-            using (sums)
-            using (cover)
+            sums ??= new WideningSums(left, Scales - 1);
+            using var significance = sums.Map(scale, SignificanceAt(scale), errors);
+            Nodata.Copy(left, significance);
+            if (growth.Spread(significance.Span, Starts[scale], BesideChange, Spread.Confidence, left.Span))
             {
-                Pixelwise.Map(SignificanceAt(scale), sums.Span, cover.Span, errors.Span, sums.Span);
-                Nodata.Copy(left, sums);
-                growth.Spread(sums.Span, Starts[scale], BesideChange, Spread.Confidence, left.Span);
+                sums.Dispose();
+                sums = null;
             }
         }
 
+        sums?.Dispose();
         if (growth.HasAny)
         {
             using var means = Padding.Tent(scores, RimScale, float.NaN);
@@ -107,26 +114,21 @@ public sealed record HeightDetection(float[] Deviations, float[] Starts, float R
         return (2 * side * side + 1) / (3 * side * side * side);
     }
 
-    /// <summary>The weighted sum of the valid scores around each pixel, and the share of the weight that they have.</summary>
-    private static (Plane<float> Sums, Plane<float> Cover) Sums(Plane<float> scores, int scale)
+    /// <summary>For each scale, a sample of the means whose neighbourhoods are mostly stable.</summary>
+    /// <param name="pixels">The stable ones of all the planes.</param>
+    private static float[][] StableMeans(Plane<float> scores, double pixels)
     {
-        using var part = new Plane<float>(scores.Window);
-        Arithmetic.Fill(scores.Span, 0, part.Span);
-        var sums = Padding.Tent(part, scale, 0);
-        Arithmetic.Validity(scores.Span, part.Span);
-        return (sums, Padding.Tent(part, scale, 0));
-    }
-
-    private static Plane<float> StableMeans(Plane<float> scores, int scale)
-    {
-        var (sums, cover) = Sums(scores, scale);
-        using (cover)
+        using var sums = new WideningSums(scores, Scales - 1);
+        int step = DifferenceSample.Step(pixels, 60_000);
+        float[] Means(int scale)
         {
-            float[] covers = DifferenceSample.Thinned([cover], 500);
-            float fullest = covers.Length > 0 ? covers.Max() : 1;
-            Pixelwise.Map(new WellCovered(0.8f * fullest), sums.Span, cover.Span, scores.Span, sums.Span);
-            return sums;
+            using var covers = sums.Map(scale, default(Covering), scores);
+            var means = new WellCovered(0.8f * TensorPrimitives.Max(covers.Span));
+            using var kept = sums.Map(scale, means, scores);
+            return DifferenceSample.Every(step, [kept]);
         }
+
+        return [.. Enumerable.Range(0, Scales).Select(Means)];
     }
 
     /// <summary>Heights beside a void are extrapolated, and often poor. They may join a region, but not start one.</summary>
@@ -182,6 +184,11 @@ public sealed record HeightDetection(float[] Deviations, float[] Starts, float R
     {
         public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) => Vector.ConditionalSelect(
             Vector.IsNaN(b + c), Vector.Clamp(a, Vector.Create(-2.5f), Vector.Create(2.5f)), a);
+    }
+
+    private readonly struct Covering : IPixelOperator
+    {
+        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) => b;
     }
 
     private readonly struct WellCovered(float leastCover) : IPixelOperator

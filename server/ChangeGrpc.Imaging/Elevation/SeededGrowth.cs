@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using ChangeGrpc.Imaging.Planes;
 
@@ -31,24 +32,22 @@ internal sealed class SeededGrowth(Rectangle window, int steps)
     /// <param name="beside">The same next to an earlier region of its sign.</param>
     /// <param name="least">The score over which a region spreads.</param>
     /// <param name="left">Is made NaN at each pixel that is taken.</param>
+    /// <returns>Whether any was.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Spread(ReadOnlySpan<float> scores, float start, float beside, float least, Span<float> left)
+    public bool Spread(ReadOnlySpan<float> scores, float start, float beside, float least, Span<float> left)
     {
         var codes = Codes.Span;
         int width = Codes.Width;
         Span<int> around = stackalloc int[4];
         List<int> next = [];
-        for (int at = 0; at < scores.Length; at++)
+        for (int at = Next(scores, 0, beside); at < scores.Length; at = Next(scores, at + 1, beside))
         {
-            if (Math.Abs(scores[at]) > beside)
+            Neighbours(at, width, codes.Length, around);
+            byte code = CodeOf(scores[at]);
+            if (Math.Abs(scores[at]) > start || codes[around[0]] == code || codes[around[1]] == code
+                || codes[around[2]] == code || codes[around[3]] == code)
             {
-                Neighbours(at, width, codes.Length, around);
-                byte code = CodeOf(scores[at]);
-                if (Math.Abs(scores[at]) > start || codes[around[0]] == code || codes[around[1]] == code
-                    || codes[around[2]] == code || codes[around[3]] == code)
-                {
-                    next.Add(at);
-                }
+                next.Add(at);
             }
         }
 
@@ -59,6 +58,7 @@ internal sealed class SeededGrowth(Rectangle window, int steps)
 
         HasAny |= next.Count > 0;
         front.AddRange(next);
+        bool spreads = front.Count > 0;
         for (int step = 0; step < steps; step++)
         {
             next.Clear();
@@ -78,6 +78,26 @@ internal sealed class SeededGrowth(Rectangle window, int steps)
 
             (front, next) = (next, front);
         }
+
+        return spreads;
+    }
+
+    /// <summary>The first place from one on whose score is beyond a limit; the length if there is none.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int Next(ReadOnlySpan<float> scores, int at, float limit)
+    {
+        while (at + Vector<float>.Count <= scores.Length
+            && !Vector.GreaterThanAny(Vector.Abs(new Vector<float>(scores[at..])), Vector.Create(limit)))
+        {
+            at += Vector<float>.Count;
+        }
+
+        while (at < scores.Length && !(Math.Abs(scores[at]) > limit))
+        {
+            at++;
+        }
+
+        return at;
     }
 
     private static byte CodeOf(float score) => score < 0 ? HeightDetection.Lowered : HeightDetection.Raised;

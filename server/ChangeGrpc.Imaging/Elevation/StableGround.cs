@@ -175,7 +175,7 @@ public sealed class StableGround(IReadOnlyList<SurveyBlock> blocks, PixelSpacing
             residuals.Zip(differences.Select(each => each.Slope)), spacing.Typical, LeastError);
         Array.ForEach(residuals, plane => plane.Dispose());
         var scores = Each(block => Scores(differences[block], stable[block], level, errors));
-        return (errors, HeightDetection.Fit(scores, (double)scene.Width * scene.Height, resolution), scores);
+        return (errors, HeightDetection.Fit(scores, (double)scene.Width * scene.Height, resolution, Workers), scores);
     }
 
     private SurfaceDifference[] Compare(Vector2 shift) => Each(index =>

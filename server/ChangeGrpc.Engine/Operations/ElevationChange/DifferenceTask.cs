@@ -29,8 +29,7 @@ internal sealed record DifferenceTask(
         using var errors = Errors.Of(difference);
         using var found = Detection.Find(difference.Heights, errors);
 
-        var (levels, changes) = (errors.Crop(window), found.Crop(window));
-        Arithmetic.Divide(levels.Span, 1 / Spread.Confidence);
+        var (levels, changes) = (ErrorBySlope.Levels(errors, window), found.Crop(window));
         return new(difference.Heights.Crop(window), levels, changes, Edges(changes, difference.Heights));
     }
 
