@@ -47,7 +47,8 @@ def trial(bench, errors, seed):
         return next(fields for (west, east, south, north), fields in polygons if west < x < east and south < y < north)
 
     figures, own = found.figures, [polygon_at(*place) for place in places]
-    totals = [figures[kind]["volume"] / truths[sign * truths > 0].sum() - 1 for kind, sign in (("cut", -1), ("fill", 1))]
+    totals = [figures[kind]["volume"] / truths[sign * truths > 0].sum() - 1
+              for kind, sign in (("cut", -1), ("fill", 1))]
     each = [(fields["volume_m3"] / truth - 1, fields["uncertainty_m3"] / abs(truth))
             for fields, truth in zip(own, truths)]
     still = result(bench, files(bench, surveys(shape, shift=SHIFT, errors=errors, seed=seed)))
@@ -59,9 +60,9 @@ def volumes(bench):
     for name, errors in ERRORS.items():
         shifts, totals, each, invented = map(np.array, zip(*(trial(bench, errors, seed) for seed in range(SCENES))))
         missed, intervals = np.abs(each.reshape(-1, 2)).T
-        print(f"  error of {name}: a polygon is off by {np.median(missed):.1%} in the median and {missed.max():.1%} at "
-              f"most, {np.mean(missed < intervals):.0%} of the intervals cover the truth, and {SCENES} pairs with no "
-              f"change have {invented.sum()} polygons; totals are off by {np.abs(totals).max():.1%} at most")
+        print(f"  error of {name}: a polygon is off by {np.median(missed):.1%} in the median and {missed.max():.1%} "
+              f"at most, {np.mean(missed < intervals):.0%} of the intervals cover the truth, and {SCENES} pairs with "
+              f"no change have {invented.sum()} polygons; totals are off by {np.abs(totals).max():.1%} at most")
         bench.report("  the largest error of a shift", shifts.max(), " px", at_most=0.1)
 
         # Error that is shared over a whole pit is in its volume, whatever measures that.
@@ -84,8 +85,8 @@ def elevation(bench):
         figures, answer = result(bench, pair).figures, json.loads(theirs.output.splitlines()[-1])
         cut, alignment = volume(works[0], shape), figures["alignment"]
         print(f"  {side} x {side} px: ours {ours}, {ours.processor_seconds:.3g} s of processor; xdem {theirs}, "
-              f"{theirs.processor_seconds:.3g} s of processor, {answer['seconds']:.3g} s without its start-up, of which "
-              f"{answer['aligning']:.3g} s to align")
+              f"{theirs.processor_seconds:.3g} s of processor, {answer['seconds']:.3g} s without its start-up, "
+              f"of which {answer['aligning']:.3g} s to align")
         print(f"    the shift is off by {missed_shift(alignment['x'], alignment['y']):.3f} px and xdem's by "
               f"{missed_shift(*answer['shift']):.3f}; the cut by {figures['cut']['volume'] / cut - 1:+.2%} and xdem's "
               f"by {answer['cut'] * PIXEL_AREA / UTM[1] ** 2 / cut - 1:+.2%}")

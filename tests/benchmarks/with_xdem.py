@@ -27,7 +27,8 @@ heights = difference.data.filled(np.nan)
 if not change:
     stable = np.abs(heights) < 4 * spatialstats.nmad(heights)
 slopes = xdem.terrain.slope(before).data.filled(np.nan)
-classes = spatialstats.nd_binning(heights[stable], [slopes[stable]], ["slope"], statistics=["count", spatialstats.nmad])
+classes = spatialstats.nd_binning(heights[stable], [slopes[stable]], ["slope"],
+                                  statistics=["count", spatialstats.nmad])
 classes = classes[classes["count"] >= 100]
 deviations = np.interp(slopes, [each.mid for each in classes["slope"]], classes["nmad"])
 _, variogram, _ = spatialstats.infer_spatial_correlation_from_stable(

@@ -36,6 +36,10 @@ def shift_of(result):
     return result.figures["alignment"]["x"], result.figures["alignment"]["y"]
 
 
+def tilt_of(result):
+    return result.figures["alignment"]["tilt_east"], result.figures["alignment"]["tilt_north"]
+
+
 def volumes_of(result):
     return result.figures["cut"]["volume"], result.figures["fill"]["volume"]
 
@@ -45,7 +49,7 @@ def test_the_shift_the_offset_and_the_volumes_are_found(works):
 
     assert shift_of(works) == pytest.approx(SHIFT, abs=0.02)
     assert (alignment["east"], alignment["north"]) == pytest.approx((2.8, 1.4), abs=0.04)
-    assert (alignment["offset"], alignment["tilt_east"], alignment["tilt_north"]) == pytest.approx((1.5, 0, 0), abs=0.01)
+    assert (alignment["offset"], *tilt_of(works)) == pytest.approx((1.5, 0, 0), abs=0.01)
     assert volumes_of(works) == pytest.approx((volume(PIT, SHAPE), volume(HEAP, SHAPE)), rel=0.02)
     assert (works.figures["polygons"], works.warnings) == (2, [])
 
@@ -57,7 +61,8 @@ def test_each_polygon_has_the_figures_of_its_pixels(works):
     for shape, fields in works.polygons("changes.gpkg"):
         own = differences[codes == {"lowered": 1, "raised": 2}[fields["type"]]].astype(float)
         assert shape.IsValid() and shape.GetArea() == 4 * len(own) == 4 * fields["pixels"]
-        assert [fields[name] for name in ("area_ha", "mean_change_m", "greatest_change_m", "volume_m3")] == pytest.approx(
+        figures = [fields[name] for name in ("area_ha", "mean_change_m", "greatest_change_m", "volume_m3")]
+        assert figures == pytest.approx(
             [len(own) * PIXEL_AREA / 1e4, own.mean(), max(own, key=abs), own.sum() * PIXEL_AREA], rel=1e-4)
 
 
@@ -70,7 +75,7 @@ def test_a_tilt_is_taken_off_unless_that_is_forbidden(compare):
     dates = surveys(SHAPE, [PIT], SHIFT, tilt=(0.004, -0.002))
     tilted, flat = compare(dates), compare(dates, "--vertical-fit", "offset").figures["alignment"]
 
-    assert [tilted.figures["alignment"][name] for name in ("tilt_east", "tilt_north")] == pytest.approx([2, 1], abs=0.03)
+    assert tilt_of(tilted) == pytest.approx((2, 1), abs=0.03)
     assert volumes_of(tilted) == pytest.approx((volume(PIT, SHAPE), 0), rel=0.02)
     assert flat["tilt_east"] == 0 and flat["residual"] > 2 * tilted.figures["alignment"]["residual"]
 
@@ -100,11 +105,19 @@ def test_ridges_show_only_the_shift_across_them(compare):
 
 
 @pytest.mark.parametrize("options", [
-    {"errors": []}, {"errors": [(0.3, 0)]}, {"errors": [(0.2, 4)]}, {"ground": houses}], ids=str)
+    {"errors": []}, {"errors": [(0.3, 0)]}, {"errors": [(0.2, 4)]}, {"ground": houses}],
+    ids=["exact", "noise", "correlated noise", "houses"])
 def test_two_copies_of_one_surface_have_no_change(compare, options):
     result = compare(surveys(SHAPE, shift=SHIFT, **options))
 
     assert result.polygons("changes.gpkg") == [] and result.figures["headline"].startswith("No change")
+
+
+def test_wild_pixels_are_no_change(compare):
+    before, after = surveys(SHAPE, shift=SHIFT)
+    after[9::23, 9::23] += 20
+
+    assert compare([before, after]).figures["polygons"] == 0
 
 
 @pytest.mark.parametrize("change, tolerance", [

@@ -72,7 +72,8 @@ def test_heights_in_a_compound_system_are_converted_once_and_the_maps_name_none(
 
 
 def test_an_unstated_unit_is_told_from_the_other_model_or_the_coordinates(same, model):
-    for dates, units in (((BEFORE, AFTER / FOOT), ["metre", "foot"]), ((BEFORE * 100, AFTER), ["centimetre", "metre"])):
+    for dates, units in (((BEFORE, AFTER / FOOT), ["metre", "foot"]),
+                         ((BEFORE * 100, AFTER), ["centimetre", "metre"])):
         result = same(*map(model, dates))
         assert [unit for unit, _ in units_of(result)] == units and result.warnings == ["HEIGHT_UNIT_INFERRED"]
 
@@ -136,6 +137,12 @@ def test_the_sea_at_zero_is_ground_that_did_not_move(same, model):
 
     assert np.all(result["change.tif"][2:, 196:-2] == 0) and result.warnings == []
     assert result.figures["alignment"]["offset"] == pytest.approx(1.5, abs=0.01)
+
+
+def test_a_shore_is_no_change_though_only_the_land_has_an_offset(succeed, model):
+    dates = [np.where(date > sea, date - 298, 0) for date, sea in zip(surveys(SHAPE, shift=SHIFT), (298, 299.5))]
+
+    assert succeed("elevation-change", *map(model, dates)).figures["polygons"] == 0
 
 
 def test_a_pad_at_zero_is_stable_ground(same, model):

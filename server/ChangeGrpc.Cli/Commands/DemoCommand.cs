@@ -42,7 +42,8 @@ internal static class DemoCommand
             string name = parsed.GetRequiredValue(subject);
             string folder =
                 output.NamedFolder(parsed) ?? (name == DefaultSubject ? DefaultFolder : $"{DefaultFolder}-{name}");
-            return ShowAsync(Subjects[name], folder, output.Overwrites(parsed), output.Presenter(parsed), cancellation);
+            return ShowAsync(
+                Subjects[name], folder, output.Overwrites(parsed), output.Presenter(parsed), cancellation);
         });
         return command;
     }

@@ -55,7 +55,8 @@ internal sealed class ElevationDemo : IDemoSubject
                 heights[along > 0 ? index - step : index + step] - heights[index];
             float slope = Math.Min(1, float.Hypot(Rise(1, at.X), Rise(Quarry.Side, at.Y)));
             float own = random.NextSingle() + random.NextSingle() + random.NextSingle() - 1.5f;
-            return heights[index] + (0.1f + 0.2f * slope) * own + 0.02f * Noise.Smooth(at / 9 + new Vector2(97 * seed));
+            float shared = Noise.Smooth(at / 9 + new Vector2(97 * seed));
+            return heights[index] + (0.1f + 0.2f * slope) * own + 0.02f * shared;
         })];
     }
 }

@@ -19,7 +19,8 @@ internal sealed record LengthUnit(string Name, double Metres)
     public bool IsStated => Source is "option" or "file";
 
     public static LengthUnit Of(double metres) =>
-        Known.FirstOrDefault(unit => Math.Abs(unit.Metres / metres - 1) < 1e-7) ?? new($"unit of {metres:G7} m", metres);
+        Known.FirstOrDefault(unit => Math.Abs(unit.Metres / metres - 1) < 1e-7)
+        ?? new($"unit of {metres:G7} m", metres);
 
     /// <summary>The unit that a file's words name; null if none.</summary>
     public static LengthUnit? Named(string words) =>

@@ -4,7 +4,9 @@ using ChangeGrpc.Imaging.Planes;
 
 namespace ChangeGrpc.Imaging.Elevation;
 
-/// <summary>The error at a wall or a crest that both dates have, which depends on where their pixels fall on it.</summary>
+/// <summary>
+/// The error at a wall or a crest that both dates have, which depends on where their pixels fall on it.
+/// </summary>
 internal static class Breaks
 {
     /// <summary>A deviation, as a share of the second difference. Interpolation can miss by half of that.</summary>
@@ -45,7 +47,9 @@ internal static class Breaks
         }
     }
 
-    /// <summary>The lesser of the dates' bends. Moving the later date may have spread its own over two pixels.</summary>
+    /// <summary>
+    /// The lesser of the dates' bends. Moving the later date may have spread its own over two pixels.
+    /// </summary>
     private readonly struct Shared : IPixelOperator
     {
         public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) =>

@@ -11,7 +11,9 @@ public sealed record ErrorBySlope(SlopeClass[] Classes, float[] Deviations)
 {
     private const int LeastPixels = 300;
 
-    /// <summary>On ground steeper than any that is stable, the error grows as a shift of so many pixels makes it.</summary>
+    /// <summary>
+    /// On ground steeper than any that is stable, the error grows as a shift of so many pixels makes it.
+    /// </summary>
     private const double Slip = 0.15;
 
     private static readonly int[] Limits = [2, 5, 10, 15, 20, 25, 30, 35, 40, 45, 50, 60, 70, 80, 90];
@@ -83,7 +85,9 @@ public sealed record ErrorBySlope(SlopeClass[] Classes, float[] Deviations)
         return errors;
     }
 
-    /// <summary>The 95% level of detection over a window of some deviations, to two digits, which compress well.</summary>
+    /// <summary>
+    /// The 95% level of detection over a window of some deviations, to two digits, which compress well.
+    /// </summary>
     public static Plane<float> Levels(Plane<float> deviations, Rectangle window)
     {
         var levels = deviations.Crop(window);

@@ -1,13 +1,19 @@
 namespace ChangeGrpc.Imaging.Elevation;
 
-/// <summary>How error is shared between pixels: a sum of parts whose correlation is exp(-(distance / range)²).</summary>
-/// <param name="Parts">Their ranges in pixels, with zero for independent error, and their shares of the variance.</param>
+/// <summary>
+/// How error is shared between pixels: a sum of parts whose correlation is exp(-(distance / range)²).
+/// </summary>
+/// <param name="Parts">
+/// Their ranges in pixels, with zero for independent error, and their shares of the variance.
+/// </param>
 public sealed record ErrorCorrelation((double Range, double Share)[] Parts)
 {
     public double At(double distance) => Parts.Sum(part =>
         part.Share * (distance == 0 ? 1 : part.Range == 0 ? 0 : Math.Exp(-Math.Pow(distance / part.Range, 2))));
 
-    /// <summary>The variance of the mean over a disc of so many pixels, which no other shape of them exceeds.</summary>
+    /// <summary>
+    /// The variance of the mean over a disc of so many pixels, which no other shape of them exceeds.
+    /// </summary>
     public double OverDisc(double pixels) => Over(pixels, pixels / (4 * Math.PI), pixels / (4 * Math.PI));
 
     /// <summary>The same over a connected region, taken as the ellipse of its length and its area.</summary>

@@ -7,7 +7,9 @@ namespace ChangeGrpc.Imaging.Elevation;
 /// <summary>The greatest of three values, none of which is NaN.</summary>
 internal readonly struct Greatest : IPixelOperator
 {
-    /// <summary>The greatest of each pixel and its eight neighbours, on a plane a pixel smaller on every side.</summary>
+    /// <summary>
+    /// The greatest of each pixel and its eight neighbours, on a plane a pixel smaller on every side.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Plane<float> Around(Plane<float> plane)
     {

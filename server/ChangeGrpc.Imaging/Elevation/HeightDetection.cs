@@ -21,15 +21,16 @@ public sealed record HeightDetection(float[] Deviations, float[] Starts, float R
     public const byte Same = 0, Lowered = 1, Raised = 2;
 
     /// <summary>How far a pixel's code depends on others.</summary>
-    public const int Halo = (1 << Scales) + Scales * (Growth + 1) + Rims.Halo + LeastPixels;
+    public const int Halo = (1 << Scales) + Scales * (Growth + 1) + Rims.Halo + 2 * LeastPixels;
 
     /// <summary>The widest mean reaches 15 pixels each way.</summary>
     private const int Scales = 5;
 
     /// <summary>How many pixels a region spreads at each scale.</summary>
-    private const int Growth = 9;
+    private const int Growth = 8;
 
-    private const int LeastPixels = 4;
+    /// <summary>One wild pixel becomes four when it is moved, and takes in a few neighbours by chance.</summary>
+    private const int LeastPixels = 9;
 
     /// <summary>Beside ground that has changed, so many deviations start a region.</summary>
     private const float BesideChange = 3.5f;
@@ -100,8 +101,10 @@ public sealed record HeightDetection(float[] Deviations, float[] Starts, float R
             using var means = Padding.Tent(scores, RimScale, float.NaN);
             left.Span.Fill(1);
             Pixelwise.Map(SignificanceAt(RimScale), means.Span, left.Span, errors.Span, means.Span);
+            RemoveSpecks(growth.Codes);
             Rims.Add(growth.Codes, means);
-            Tidy(growth.Codes, differences);
+            KeepDeep(growth.Codes, differences);
+            RemoveSpecks(growth.Codes);
         }
 
         return growth.Codes;
@@ -131,7 +134,9 @@ public sealed record HeightDetection(float[] Deviations, float[] Starts, float R
         return [.. Enumerable.Range(0, Scales).Select(Means)];
     }
 
-    /// <summary>Heights beside a void are extrapolated, and often poor. They may join a region, but not start one.</summary>
+    /// <summary>
+    /// Heights beside a void are extrapolated, and often poor. They may join a region, but not start one.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void HoldEdges(Plane<float> scores)
     {
@@ -149,9 +154,9 @@ public sealed record HeightDetection(float[] Deviations, float[] Starts, float R
 
     private Significance SignificanceAt(int scale) => new(1 / Deviations[scale], Starts[scale] / Resolution);
 
-    /// <summary>Takes out what changed by less than the least, and then specks.</summary>
+    /// <summary>Takes out what changed by less than the least.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Tidy(Plane<byte> codes, Plane<float> differences)
+    private void KeepDeep(Plane<byte> codes, Plane<float> differences)
     {
         var each = codes.Span;
         var heights = differences.Span;
@@ -159,7 +164,10 @@ public sealed record HeightDetection(float[] Deviations, float[] Starts, float R
         {
             each[at] = (each[at] == Lowered ? -heights[at] : heights[at]) >= LeastChange ? each[at] : Same;
         }
+    }
 
+    private static void RemoveSpecks(Plane<byte> codes)
+    {
         foreach (var speck in Patch.Find(codes, Lowered).Concat(Patch.Find(codes, Raised)))
         {
             if (speck.Area < LeastPixels)

@@ -30,6 +30,7 @@ public sealed record HeightValues(double Step, double Highest, bool HasLoneZeros
             highest = Math.Max(highest, Math.Abs(height));
         }
 
-        return new(isWhole && hasSteps ? Math.Abs(scale) : 0, highest, hasZeros && lowest > FarFromZero && highest > 0);
+        double step = isWhole && hasSteps ? Math.Abs(scale) : 0;
+        return new(step, highest, hasZeros && lowest > FarFromZero && highest > 0);
     }
 }

@@ -30,6 +30,7 @@ public readonly record struct Level(double Origin, double PerColumn = 0, double 
 
     private readonly struct Lowering(float amount) : IPixelOperator
     {
-        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) => a - Vector.Create(amount) - b;
+        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) =>
+            a - Vector.Create(amount) - b;
     }
 }

@@ -10,7 +10,9 @@ internal sealed class LevelFit
     private const int MostTried = 500;
     private const double Clip = 3;
 
-    /// <summary>Wald's statistic from which a tilt counts, and from which it is trusted far beyond its ground.</summary>
+    /// <summary>
+    /// Wald's statistic from which a tilt counts, and from which it is trusted far beyond its ground.
+    /// </summary>
     private const double ClearTilt = 30, CertainTilt = 1000;
 
     private readonly Cell[] cells;
@@ -30,7 +32,9 @@ internal sealed class LevelFit
     /// <summary>Of the cells, in pixels.</summary>
     public int Side { get; }
 
-    /// <summary>The level that most ground lies on, though half or more may not, and the spread of cells on it.</summary>
+    /// <summary>
+    /// The level that most ground lies on, though half or more may not, and the spread of cells on it.
+    /// </summary>
     /// <param name="tilts">Whether it must be tilted or must not; null to find out.</param>
     public (Level Level, double Deviation) Search(bool? tilts)
     {

@@ -3,7 +3,9 @@ using System.Numerics;
 namespace ChangeGrpc.Imaging.Elevation;
 
 /// <summary>The sides of a scene's pixels on the ground, which change with latitude in degrees and Mercator.</summary>
-/// <param name="Sides">The width and height in metres, at two or more even steps from the first row to the last.</param>
+/// <param name="Sides">
+/// The width and height in metres, at two or more even steps from the first row to the last.
+/// </param>
 public sealed record PixelSpacing(Vector2[] Sides, int Rows)
 {
     /// <summary>The side of a square as large as the middle pixel.</summary>

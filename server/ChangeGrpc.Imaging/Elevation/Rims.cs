@@ -6,8 +6,8 @@ namespace ChangeGrpc.Imaging.Elevation;
 
 /// <summary>Gives regions the ground that error hid: their pinholes, and their rims where they thin out.</summary>
 /// <remarks>
-/// A rim is wider the wider the faint strip inside the outline is, so a wall gets none. The heights of the added ground
-/// have no say in this, and so add no bias to a volume.
+/// A rim is wider the wider the faint strip inside the outline is, so a wall gets none. The heights of the added
+/// ground have no say in this, and so add no bias to a volume.
 /// </remarks>
 internal static class Rims
 {
@@ -16,7 +16,9 @@ internal static class Rims
     private const int HoleScale = 3, StripScale = 4;
     private const int WidestRim = 10;
 
-    /// <summary>In deviations of the smoothed change: where it stops being faint, and where it is plainly deep.</summary>
+    /// <summary>
+    /// In deviations of the smoothed change: where it stops being faint, and where it is plainly deep.
+    /// </summary>
     private const float Faint = 5.5f, Deep = 2 * Faint;
 
     /// <summary>A rim's width over that of its strip.</summary>

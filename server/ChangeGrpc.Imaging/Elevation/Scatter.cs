@@ -2,7 +2,9 @@ using ChangeGrpc.Imaging.Regions;
 
 namespace ChangeGrpc.Imaging.Elevation;
 
-/// <summary>Where some pixels lie: their number, and the sums of their coordinates and of the products of those.</summary>
+/// <summary>
+/// Where some pixels lie: their number, and the sums of their coordinates and of the products of those.
+/// </summary>
 public readonly record struct Scatter(double Count, double X, double Y, double XX, double XY, double YY)
 {
     public double MeanX => X / Count;

@@ -24,7 +24,9 @@ internal sealed class ShiftEquations
     private double weights;
 
     /// <param name="compared">From <see cref="SurfacePoints.Compare"/>.</param>
-    /// <param name="doubt">About how far the shift may still be out, in pixels. Steep ground is allowed for that.</param>
+    /// <param name="doubt">
+    /// About how far the shift may still be out, in pixels. Steep ground is allowed for that.
+    /// </param>
     /// <param name="leastError">Of a height.</param>
     public ShiftEquations(SurfacePoints points, Vector3[] compared, float doubt, float leastError)
     {
@@ -49,7 +51,8 @@ internal sealed class ShiftEquations
         for (int cluster = 0; cluster < shared.Length; cluster++)
         {
             (double own, double its) = (shared[cluster].Along(axis), Vector2.Dot(pulls[cluster], axis));
-            (strength, squares, pull, scatter) = (strength + own, squares + own * own, pull + its, scatter + its * its);
+            (strength, squares) = (strength + own, squares + own * own);
+            (pull, scatter) = (pull + its, scatter + its * its);
         }
 
         double power = Math.Sqrt(earlier.Along(axis) * later.Along(axis));
@@ -111,7 +114,8 @@ internal sealed class ShiftEquations
                 continue;
             }
 
-            var (first, second) = (samples[to].Rise - samples[from].Rise - bend, new Vector2(change.X, change.Y) - bend);
+            var first = samples[to].Rise - samples[from].Rise - bend;
+            var second = new Vector2(change.X, change.Y) - bend;
             float weight = 1 / (noise + doubt * doubt * first.LengthSquared());
             float nearness = 1 - misfit * misfit * weight / (Cutoff * Cutoff);
             var both = Products.Of(first * weight, second);

@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace ChangeGrpc.Imaging.Elevation;
 
-/// <summary>Finds the horizontal shift between two surfaces, in those directions in which the terrain shows one.</summary>
+/// <summary>
+/// Finds the horizontal shift between two surfaces, in those directions in which the terrain shows one.
+/// </summary>
 public sealed class ShiftFit
 {
     /// <summary>How far from its guess it looks, in pixels.</summary>
@@ -67,7 +69,9 @@ public sealed class ShiftFit
             : new FoundShift(shift, shown.Length, equations.Along(shown[0]).Coherence);
     }
 
-    /// <summary>Whether a shift along a direction is the terrain's, and not that of noise, rounding or a heap.</summary>
+    /// <summary>
+    /// Whether a shift along a direction is the terrain's, and not that of noise, rounding or a heap.
+    /// </summary>
     private bool Shows(ShiftEquations.Evidence evidence, double shift, double mostRelief) =>
         (evidence.Coherence > 0.6 || evidence.Certainty > 5)
         && evidence.Relief > Math.Max(0.1 * resolution, 0.03 * mostRelief)

@@ -24,7 +24,9 @@ public sealed class StableGround(IReadOnlyList<SurveyBlock> blocks, PixelSpacing
     /// <summary>Whether the level is to be taken off. If not, it serves only to measure the error around it.</summary>
     public bool Levels { get; init; } = true;
 
-    /// <summary>Fits the shift again on blocks whose usable ground is what was found stable; null to keep it.</summary>
+    /// <summary>
+    /// Fits the shift again on blocks whose usable ground is what was found stable; null to keep it.
+    /// </summary>
     public Func<IReadOnlyList<SurveyBlock>, Vector2, FoundShift>? Refit { get; init; }
 
     public ParallelOptions Workers { get; init; } = new();

@@ -1,4 +1,6 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using ChangeGrpc.Imaging.Planes;
 
 namespace ChangeGrpc.Imaging.Elevation;
@@ -13,10 +15,11 @@ public sealed record SurfaceDifference(Plane<float> Heights, Plane<byte> Slope, 
     /// <summary>The same of the later.</summary>
     public static Rectangle Later(Rectangle window, Vector2 shift) => SurfaceShift.Source(Earlier(window), shift);
 
-    /// <remarks>Where both dates are exactly zero they show the sea, which no level is taken off.</remarks>
+    /// <param name="after">Is overwritten.</param>
     public static SurfaceDifference Of(
         Plane<float> before, Plane<float> after, Vector2 shift, Level level, PixelSpacing spacing, Rectangle window)
     {
+        RaiseSea(before, after, SurfaceShift.Nearest(shift), level, Earlier(window));
         using var moved = SurfaceShift.Undo(after, shift, Earlier(window));
         var heights = new Plane<float>(window);
         for (int y = window.Top; y < window.Bottom; y++)
@@ -25,14 +28,6 @@ public sealed record SurfaceDifference(Plane<float> Heights, Plane<byte> Slope, 
         }
 
         level.TakeFrom(heights);
-        var nearest = SurfaceShift.Nearest(shift);
-        var source = window with { X = window.X + nearest.X };
-        for (int y = window.Top; y < window.Bottom; y++)
-        {
-            var row = heights.Row(y);
-            Pixelwise.Map(default(Sea), before.Row(y, window), after.Row(y + nearest.Y, source), row, row);
-        }
-
         return new(heights, Slopes.Of(before, moved, spacing, window), Breaks.Errors(before, moved, window));
     }
 
@@ -43,9 +38,25 @@ public sealed record SurfaceDifference(Plane<float> Heights, Plane<byte> Slope, 
         LeastErrors.Dispose();
     }
 
-    private readonly struct Sea : IPixelOperator
+    /// <summary>
+    /// The sea is drawn at zero whatever a model's offset is. So a later zero that faces ground near zero is given the
+    /// level, which is then taken off it with the land's.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void RaiseSea(Plane<float> before, Plane<float> after, Point shift, Level level, Rectangle window)
     {
-        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) =>
-            Vector.AndNot(c, Vector.IsZero(a) & Vector.IsZero(b));
+        for (int y = window.Top; y < window.Bottom; y++)
+        {
+            var earlier = before.Row(y, window);
+            var later = after.Row(y + shift.Y, window with { X = window.X + shift.X });
+            for (int x = MemoryMarshal.Cast<float, int>(later).IndexOf(0); x >= 0 && x < later.Length; x++)
+            {
+                if (later[x] == 0 && (float)level.At(window.X + x, y) is var height
+                    && Math.Abs(earlier[x]) < Math.Abs(earlier[x] + height))
+                {
+                    later[x] = height;
+                }
+            }
+        }
     }
 }

@@ -50,7 +50,9 @@ internal sealed class SurfacePoints
     /// <summary>How many squares the points lie in. Errors are taken to be independent between those.</summary>
     public int Clusters { get; }
 
-    /// <summary>The later surface's rise to the right and down at each point, and its height over the earlier.</summary>
+    /// <summary>
+    /// The later surface's rise to the right and down at each point, and its height over the earlier.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Compare(Vector2 shift, Span<Vector3> result)
     {
@@ -92,11 +94,15 @@ internal sealed class SurfacePoints
     /// <summary>The spline of Catmull and Rom, and its derivative.</summary>
     private static (Vector4 Value, Vector4 Rise) Weights(float t)
     {
-        Vector4 linear = new(-0.5f, 0, 0.5f, 0), square = new(1, -2.5f, 2, -0.5f), cube = new(-0.5f, 1.5f, -1.5f, 0.5f);
+        var linear = new Vector4(-0.5f, 0, 0.5f, 0);
+        var square = new Vector4(1, -2.5f, 2, -0.5f);
+        var cube = new Vector4(-0.5f, 1.5f, -1.5f, 0.5f);
         return (Vector4.UnitY + t * (linear + t * (square + t * cube)), linear + t * (2 * square + 3 * t * cube));
     }
 
-    /// <summary>Smoothing leans away from a void, so the rim of a large one is left out. Pinholes are closed.</summary>
+    /// <summary>
+    /// Smoothing leans away from a void, so the rim of a large one is left out. Pinholes are closed.
+    /// </summary>
     private static Plane<float> Smooth(Plane<float> surface)
     {
         using var heights = new Plane<float>(surface.Window);

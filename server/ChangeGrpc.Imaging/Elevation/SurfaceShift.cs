@@ -47,7 +47,9 @@ public static class SurfaceShift
         return moved;
     }
 
-    /// <summary>The spline of Catmull and Rom, as a line and a bend that is held to twice the lesser curvature.</summary>
+    /// <summary>
+    /// The spline of Catmull and Rom, as a line and a bend that is held to twice the lesser curvature.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Blend(
         ReadOnlySpan<float> behind,

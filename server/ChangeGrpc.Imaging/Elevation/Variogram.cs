@@ -12,7 +12,9 @@ public static class Variogram
 {
     private const int LargestSide = 32;
 
-    /// <param name="scores">Errors over their deviations, NaN off stable ground. They start on multiples of 32.</param>
+    /// <param name="scores">
+    /// Errors over their deviations, NaN off stable ground. They start on multiples of 32.
+    /// </param>
     public static ErrorCorrelation Fit(IReadOnlyList<Plane<float>> scores)
     {
         List<Lag> lags = [];
@@ -29,7 +31,8 @@ public static class Variogram
         }
 
         double furthest = lags.Max(lag => lag.Distance);
-        double[] ranges = [0, .. Enumerable.Range(0, 20).Select(power => 1 << power).Where(range => range <= furthest)];
+        double[] ranges =
+            [0, .. Enumerable.Range(0, 20).Select(power => 1 << power).Where(range => range <= furthest)];
         double[] shares = Solve(lags, [.. ranges.Select(range => lags.ConvertAll(lag => Expected(lag, range)))]);
 
         // What the lags do not explain, as when the least error stands in for none, counts as independent.

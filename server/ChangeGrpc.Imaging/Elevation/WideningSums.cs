@@ -3,8 +3,8 @@ using ChangeGrpc.Imaging.Planes;
 namespace ChangeGrpc.Imaging.Elevation;
 
 /// <summary>
-/// The weighted sum of the valid values around each pixel, and the share of the weight that they have, by a tent filter
-/// that is widened a scale at a time.
+/// The weighted sum of the valid values around each pixel, and the share of the weight that they have, by a tent
+/// filter that is widened a scale at a time.
 /// </summary>
 internal sealed class WideningSums : IDisposable
 {
@@ -23,7 +23,9 @@ internal sealed class WideningSums : IDisposable
         Arithmetic.Fill(sums.Span, 0, sums.Span);
     }
 
-    /// <summary>A function of each pixel's sum, its cover and its value in a third plane. Scales must not fall.</summary>
+    /// <summary>
+    /// A function of each pixel's sum, its cover and its value in a third plane. Scales must not fall.
+    /// </summary>
     public Plane<float> Map<TOperator>(int atScale, TOperator function, Plane<float> third)
         where TOperator : struct, IPixelOperator
     {

@@ -20,7 +20,8 @@ public sealed class ElevationTests
         using var moved = SurfaceShift.Undo(Images.From(Around, (x, y) => Height(x, y)), shift, Window);
 
         Assert.All(
-            Images.Pixels(Window), at => Assert.Equal(Height(at.X + shift.X, at.Y + shift.Y), moved[at.X, at.Y], 1e-4));
+            Images.Pixels(Window),
+            at => Assert.Equal(Height(at.X + shift.X, at.Y + shift.Y), moved[at.X, at.Y], 1e-4));
     });
 
     [Fact]
@@ -53,7 +54,8 @@ public sealed class ElevationTests
         foreach (var region in (Rectangle[])[new(0, 0, 24, 24), new(0, 0, 150, 4), new(0, 0, 3, 3)])
         {
             var pixels = Images.Pixels(region).ToArray();
-            double exact = pixels.Average(a => pixels.Average(b => correlation.At(double.Hypot(a.X - b.X, a.Y - b.Y))));
+            double exact =
+                pixels.Average(a => pixels.Average(b => correlation.At(double.Hypot(a.X - b.X, a.Y - b.Y))));
             var places = Enumerable.Range(0, region.Height)
                 .Aggregate(default(Scatter), (sum, y) => sum + Scatter.Of(new PixelRun(y, 0, region.Width)));
 

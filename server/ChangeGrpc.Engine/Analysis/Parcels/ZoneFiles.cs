@@ -31,8 +31,9 @@ internal static class ZoneFiles
         try
         {
             string path = run.Outputs.PathOf(LayerFile);
+            bool isIndexed = ranked.Length <= MostIndexed;
             using var layer = new GeoPackage(
-                path, "zones", ground.Grid.Crs, fields, ofMultiPolygons: true, isIndexed: ranked.Length <= MostIndexed);
+                path, "zones", ground.Grid.Crs, fields, ofMultiPolygons: true, isIndexed: isIndexed);
             foreach (var (place, row) in rows.Index())
             {
                 layer.Add(PolygonRings.AsMultiPolygon(outlines.Wkb(ranked[place])), row);

@@ -12,7 +12,9 @@ internal sealed class DifferenceMaps(GroundArea ground, Run run) : IDisposable
     private const string DifferenceFile = "difference.tif";
     private const string DetectionFile = "detection.tif";
 
-    private readonly RasterWriter<float> heights = OutputRasters.Values(run, DifferenceFile, "difference_m", ground.Grid);
+    private readonly RasterWriter<float> heights =
+        OutputRasters.Values(run, DifferenceFile, "difference_m", ground.Grid);
+
     private readonly RasterWriter<float> levels = OutputRasters.Values(run, DetectionFile, "detection_m", ground.Grid);
     private readonly ClassMap changes = new("change.tif", ground.Grid, ElevationLegends.Codes, run);
     private readonly AreaTally tally = new(ground, ElevationLegends.Codes.Count);
@@ -39,7 +41,10 @@ internal sealed class DifferenceMaps(GroundArea ground, Run run) : IDisposable
         QgisStyle.Ramp(ramp).WriteFor(DifferenceFile, run);
         QgisStyle.Ramp(ElevationLegends.Levels(detected.Min(), detected.Max())).WriteFor(DetectionFile, run);
         return new(
-            OutputRasters.Written(run, DifferenceFile), OutputRasters.Written(run, DetectionFile), changes.Finish(), ramp);
+            OutputRasters.Written(run, DifferenceFile),
+            OutputRasters.Written(run, DetectionFile),
+            changes.Finish(),
+            ramp);
     }
 
     public void Dispose() => Array.ForEach<IDisposable>([heights, levels, changes], file => file.Dispose());

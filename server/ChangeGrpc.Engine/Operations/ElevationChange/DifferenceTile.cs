@@ -10,5 +10,5 @@ namespace ChangeGrpc.Engine.Operations.ElevationChange;
 internal sealed record DifferenceTile(
     Plane<float> Heights, Plane<float> Detection, Plane<byte> Changes, Plane<byte> Edges) : IDisposable
 {
-    public void Dispose() => Array.ForEach<IDisposable>([Heights, Detection, Changes, Edges], plane => plane.Dispose());
+    public void Dispose() => Array.ForEach<IDisposable>([Heights, Detection, Changes, Edges], each => each.Dispose());
 }

@@ -37,8 +37,9 @@ internal sealed class EarthworkPolygons : IDisposable
             new($"void_{volumes.Unit}", FieldKind.Real),
         ];
         layer = new VectorLayer("changes.gpkg", volumes.Ground, fields, run) { Tolerance = tolerance };
-        lowered = new(HeightDetection.Lowered, volumes.Ground, found => Cut += Write(ElevationLegends.Kinds[0], found));
-        raised = new(HeightDetection.Raised, volumes.Ground, found => Fill += Write(ElevationLegends.Kinds[1], found));
+        var kinds = ElevationLegends.Kinds;
+        lowered = new(HeightDetection.Lowered, volumes.Ground, found => Cut += Write(kinds[0], found));
+        raised = new(HeightDetection.Raised, volumes.Ground, found => Fill += Write(kinds[1], found));
     }
 
     public RegionSums Cut { get; private set; }

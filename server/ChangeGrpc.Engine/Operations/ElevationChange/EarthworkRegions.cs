@@ -90,7 +90,9 @@ internal sealed class EarthworkRegions
     /// <param name="Hidden">The sum of the heights that are interpolated over a void on its left.</param>
     private readonly record struct Extras(double Levels, int Edges, double Hidden);
 
-    /// <summary>The runs of a row so far. Sums grow a pixel at a time, so as not to depend on where a tile ends.</summary>
+    /// <summary>
+    /// The runs of a row so far. Sums grow a pixel at a time, so as not to depend on where a tile ends.
+    /// </summary>
     private sealed class Row
     {
         /// <summary>The last height of the last run, if only voids came since; else NaN.</summary>
@@ -111,7 +113,11 @@ internal sealed class EarthworkRegions
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Take(
-            PixelRun part, float sign, ReadOnlySpan<float> heights, ReadOnlySpan<float> levels, ReadOnlySpan<byte> edges)
+            PixelRun part,
+            float sign,
+            ReadOnlySpan<float> heights,
+            ReadOnlySpan<float> levels,
+            ReadOnlySpan<byte> edges)
         {
             if (Runs.Count == 0 || Runs[^1].Right < part.Left)
             {
@@ -123,7 +129,8 @@ internal sealed class EarthworkRegions
             (double sum, float peak, double detection) = (Runs[^1].Sum, Runs[^1].Peak, Extras[^1].Levels);
             for (int x = 0; x < heights.Length; x++)
             {
-                (sum, peak, detection) = (sum + sign * heights[x], Math.Max(peak, sign * heights[x]), detection + levels[x]);
+                float depth = sign * heights[x];
+                (sum, peak, detection) = (sum + depth, Math.Max(peak, depth), detection + levels[x]);
             }
 
             Runs[^1] = Runs[^1] with { Right = part.Right, Sum = sum, Peak = peak };

@@ -25,8 +25,9 @@ internal static class ElevationChangeOperation
         var volumes = new Volumes(ground, fit.Volumes);
 
         run.Begin(Comparing);
+        var (before, after, _) = pair.Dates;
         var task = new DifferenceTask(
-            pair.Dates.Before, pair.Dates.After, fit.Shift.Shift, fit.Level, ground.Spacing, fit.Errors, fit.Detection);
+            before, after, fit.Shift.Shift, fit.Level, ground.Spacing, fit.Errors, fit.Detection);
         using var maps = new DifferenceMaps(ground, run);
         using var polygons = new EarthworkPolygons(volumes, request.Simplify, run);
         foreach (var tile in run.Tiles(task, ground.Grid.Size, halo: HeightDetection.Halo))

@@ -26,7 +26,9 @@ internal static class ElevationLegends
         new(1.5, Color.FromArgb(130, Diverging[^2]), "Mostly fill"),
     ];
 
-    /// <summary>A ramp whose stops lie at round heights, each about five times the last, so that shallow change shows.</summary>
+    /// <summary>
+    /// A ramp whose stops lie at round heights, each about five times the last, so that shallow change shows.
+    /// </summary>
     /// <param name="greatest">The largest change that it is to tell from others.</param>
     public static LegendEntry[] Differences(double greatest)
     {
@@ -75,6 +77,7 @@ internal static class ElevationLegends
     private static LegendEntry[] Ramp(double first, double second, double third)
     {
         double[] stops = [-third, -second, -first, 0, first, second, third];
-        return [.. stops.Zip(Diverging, (stop, color) => new LegendEntry(stop, color, $"{stop:+0.#####;−0.#####;0} m"))];
+        static string Label(double stop) => $"{stop:+0.#####;−0.#####;0} m";
+        return [.. stops.Zip(Diverging, (stop, color) => new LegendEntry(stop, color, Label(stop)))];
     }
 }

@@ -57,7 +57,9 @@ internal sealed record ElevationPair(ImagePair Dates, ElevationModel Earlier, El
         return new ElevationPair(Masked(before, after, request.Preparation, run), one, other, ground);
     }
 
-    /// <summary>The sea is at zero on both dates. A collar of zeros lies, in part, on the other date's high ground.</summary>
+    /// <summary>
+    /// The sea is at zero on both dates. A collar of zeros lies, in part, on the other date's high ground.
+    /// </summary>
     private static bool ZerosAreVoids(ElevationModel earlier, ElevationModel later, float[] first, float[] second)
     {
         if (!earlier.Values.HasLoneZeros && !later.Values.HasLoneZeros)
@@ -84,7 +86,9 @@ internal sealed record ElevationPair(ImagePair Dates, ElevationModel Earlier, El
         return model with { Source = Unfilled.Of(model.Source, 0) };
     }
 
-    /// <summary>The earlier date as smooth as a later one with larger pixels, whose crests would else seem cut.</summary>
+    /// <summary>
+    /// The earlier date as smooth as a later one with larger pixels, whose crests would else seem cut.
+    /// </summary>
     private static RasterSource Matched(
         RasterSource before, RasterSource after, double ratio, Preparation preparation, Run run)
     {

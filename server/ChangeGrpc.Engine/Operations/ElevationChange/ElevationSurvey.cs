@@ -148,7 +148,8 @@ internal static class ElevationSurvey
                 fit.Shift.Directions == 0
                     ? "The stable ground is too even, or too unlike at the two dates, to show a horizontal shift. "
                         + "None was applied."
-                    : "The stable ground shows a horizontal shift only across its ridges. None was applied along them.");
+                    : "The stable ground shows a horizontal shift in one direction only, as parallel ridges do. "
+                        + "None was applied in the other.");
         }
 
         if (fit.StableShare < 0.5)

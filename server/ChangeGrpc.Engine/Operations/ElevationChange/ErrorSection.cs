@@ -58,7 +58,8 @@ internal static class ErrorSection
             ChartSize,
             Axis.Linear($"Distance in {(ground.PixelMetres is null ? "pixels" : "metres")}", top, 5, "#,0.###"),
             Axis.Linear("Correlation", 1, 5, "0.0"));
-        var distances = Enumerable.Range(0, 200).Select(step => Math.Floor(1.01 * top / pixel * Math.Pow(step / 199.0, 2)));
+        var distances = Enumerable.Range(0, 200)
+            .Select(step => Math.Floor(1.01 * top / pixel * Math.Pow(step / 199.0, 2)));
         chart.Line(distances.Select(pixels => (pixels * pixel, Shared(pixels))), "curve");
         return chart.Draw("How far error is shared");
     }

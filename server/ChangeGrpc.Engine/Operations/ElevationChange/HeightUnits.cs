@@ -5,10 +5,14 @@ using ChangeGrpc.Imaging.Statistics;
 
 namespace ChangeGrpc.Engine.Operations.ElevationChange;
 
-/// <summary>Checks the units of two models against each other: the same hills are 3.28 times as high in feet.</summary>
+/// <summary>
+/// Checks the units of two models against each other: the same hills are 3.28 times as high in feet.
+/// </summary>
 internal static class HeightUnits
 {
-    /// <summary>The models, with a unit that neither file nor user stated put right if the other model shows it wrong.</summary>
+    /// <summary>
+    /// The models, with a unit that neither file nor user stated put right if the other model shows it wrong.
+    /// </summary>
     /// <param name="earlier">Like the other, a sample of the same pixels.</param>
     public static (ElevationModel Before, ElevationModel After) Reconcile(
         ElevationModel before, ElevationModel after, float[] earlier, float[] later, Run run)
@@ -28,8 +32,9 @@ internal static class HeightUnits
             {
                 run.Warn(
                     "HEIGHT_UNIT_INFERRED",
-                    $"{model.Source} names no unit of height. Its relief matches that of {other.Source} if the unit is "
-                    + $"the {found.Name}, so that was taken. Give --height-unit and --after-height-unit if it is not.");
+                    $"{model.Source} names no unit of height. Its relief matches that of {other.Source} if the "
+                    + $"unit is the {found.Name}, so that was taken. "
+                    + "Give --height-unit and --after-height-unit if it is not.");
                 model = model.In(found with { Source = "other_model" });
                 return isLater ? (before, model) : (model, after);
             }

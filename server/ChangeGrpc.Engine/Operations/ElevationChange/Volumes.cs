@@ -20,7 +20,9 @@ internal sealed record Volumes(GroundArea Ground, VolumeError Error)
     /// <inheritdoc cref="VolumeError.Of(HeightSums, bool)"/>
     public Earthwork Describe(HeightSums sums, bool isDetected = true) => Describe(sums, Error.Of(sums, isDetected));
 
-    /// <summary>"12,340 ± 120 m³", to the second digit of the uncertainty and the sixth of the volume at most.</summary>
+    /// <summary>
+    /// "12,340 ± 120 m³", to the second digit of the uncertainty and the sixth of the volume at most.
+    /// </summary>
     public string Format(Earthwork work, bool signed = false)
     {
         double size = Math.Abs(work.Volume);

@@ -53,7 +53,9 @@ internal sealed class ZoneVolumes(ZoneOutlines outlines, Volumes volumes)
         return [.. ranked.Take(ZoneLayers.Listed).Select(Describe)];
     }
 
-    /// <summary>A zone of which nothing could be compared has no volumes, which is not the same as none moved.</summary>
+    /// <summary>
+    /// A zone of which nothing could be compared has no volumes, which is not the same as none moved.
+    /// </summary>
     private static object?[] Row(ZoneEarthwork zone, long rank)
     {
         double[] figures =
@@ -104,9 +106,9 @@ internal sealed class ZoneVolumes(ZoneOutlines outlines, Volumes volumes)
                 share += steps[x];
                 if (share > Sliver && codes[x] >= 0)
                 {
-                    double area = share * each;
+                    (double area, float height) = (share * each, heights[x]);
                     own[float.ConvertToIntegerNative<int>(codes[x])] +=
-                        new HeightSums(share, area, heights[x] * area, levels[x] / Spread.Confidence * area, heights[x]);
+                        new HeightSums(share, area, height * area, levels[x] / Spread.Confidence * area, height);
                 }
             }
         }

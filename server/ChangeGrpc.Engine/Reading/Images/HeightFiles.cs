@@ -8,7 +8,9 @@ namespace ChangeGrpc.Engine.Reading.Images;
 /// <summary>Reads one file of an elevation model, before it is joined to other sheets or resampled.</summary>
 internal static class HeightFiles
 {
-    /// <summary>The source with metres as its declared unit, without its voids, and placed in two dimensions.</summary>
+    /// <summary>
+    /// The source with metres as its declared unit, without its voids, and placed in two dimensions.
+    /// </summary>
     public static RasterSource Read(RasterSource source, DataFile file, ImageOptions options, Run run)
     {
         using var dataset = RasterFiles.OpenDataset(file);
