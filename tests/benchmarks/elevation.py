@@ -55,7 +55,7 @@ def trial(bench, errors, seed):
     return missed_shift(figures["alignment"]["x"], figures["alignment"]["y"]), totals, each, still.figures["polygons"]
 
 
-def volumes(bench):
+def earthworks(bench):
     """`elevation-change` on pits and heaps of known volume, under several kinds of error"""
     for name, errors in ERRORS.items():
         shifts, totals, each, invented = map(np.array, zip(*(trial(bench, errors, seed) for seed in range(SCENES))))
@@ -93,4 +93,4 @@ def elevation(bench):
         bench.report("  xdem's time over ours", theirs.seconds / ours.seconds, " ×", at_least=5)
 
 
-BENCHMARKS = [volumes, elevation]
+BENCHMARKS = [earthworks, elevation]

@@ -221,6 +221,7 @@ def test_what_cannot_be_measured_is_refused_with_its_cause(refuse, model, tmp_pa
 
     assert "is a colour image" in refuse("elevation-change", before, colour)
     assert "there is no band 4" in refuse("elevation-change", before, colour, "--band", 4)
+    assert "are not sheets" in refuse("elevation-change", before, after, "--after-file", before)
     assert "all nodata" in refuse("elevation-change", before, model(AFTER * np.nan))
     assert "Fewer than 100 pixels" in refuse("elevation-change", model(BEFORE[:1, :1]), after)
     assert "stable ground 'speck.gpkg'" in refuse("elevation-change", before, after, "--stable", speck)

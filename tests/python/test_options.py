@@ -97,6 +97,7 @@ def files(tmp_path_factory):
     for name, pixels in {"before": before, "after": after, "difference": np.abs(after - before)[3]}.items():
         save(folder / name, pixels.astype("float32"))
     for name, heights in zip(("low", "high"), surveys((size, size), [bowl(40, 30, 14, -6)], shift=(1.3, -0.6))):
+        heights[-3:] = -9999
         save(folder / name, heights)
     save(folder / "truth", (rows < 64).astype("uint8"))
     save(folder / "left", (columns < 48).astype("uint8"))

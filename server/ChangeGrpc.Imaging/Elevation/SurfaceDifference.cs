@@ -49,7 +49,10 @@ public sealed record SurfaceDifference(Plane<float> Heights, Plane<byte> Slope, 
         {
             var earlier = before.Row(y, window);
             var later = after.Row(y + shift.Y, window with { X = window.X + shift.X });
-            for (int x = MemoryMarshal.Cast<float, int>(later).IndexOf(0); x >= 0 && x < later.Length; x++)
+
+            // The bits of zero and of minus zero are searched a vector at a time, as floats are not.
+            int first = MemoryMarshal.Cast<float, int>(later).IndexOfAny(0, int.MinValue);
+            for (int x = first; x >= 0 && x < later.Length; x++)
             {
                 if (later[x] == 0 && (float)level.At(window.X + x, y) is var height
                     && Math.Abs(earlier[x]) < Math.Abs(earlier[x] + height))

@@ -30,6 +30,15 @@ internal sealed record ElevationModel(RasterSource Source, LengthUnit Unit, Heig
         InputFile[] files =
             isLater ? [request.After, .. preparation.AfterFile] : [request.Before, .. preparation.BeforeFile];
         var source = Imagery.Open(files, options, run);
+        if (files.Length > 1 && source.Bands.Count > 1 && !request.HasBand)
+        {
+            throw new InvalidInputException(
+                Reasons.UnsuitableData,
+                $"{source} and the other files of its date make {source.Bands.Count} bands, since files on the same "
+                + "ground are not sheets. Give one model for each date, or name the band of heights with --band.",
+                "band");
+        }
+
         source = source.Select([BandOfHeights(source, request.Band, run)]);
 
         var band = source.Bands[0];
