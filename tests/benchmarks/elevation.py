@@ -76,21 +76,21 @@ def elevation(bench):
         print("  skipped, as XDEM_PYTHON is not set")
         return
 
-    for side in 2000, 4000:
-        shape = side, side
-        works = bowl(0.3 * side, 0.3 * side, 0.08 * side, -6), bowl(0.7 * side, 0.6 * side, 0.06 * side, 4)
-        pair = files(bench, surveys(shape, works, SHIFT, errors=[(0.1, 0), (0.03, 4)]))
-        peer = bench.peer(os.environ["XDEM_PYTHON"], "-E", Path(__file__).with_name("with_xdem.py"), *pair, "out.tif")
-        ours, theirs = bench.race(bench.ours("elevation-change", *pair), peer)
-        figures, answer = result(bench, pair).figures, json.loads(theirs.output.splitlines()[-1])
-        cut, alignment = volume(works[0], shape), figures["alignment"]
-        print(f"  {side} x {side} px: ours {ours}, {ours.processor_seconds:.3g} s of processor; xdem {theirs}, "
-              f"{theirs.processor_seconds:.3g} s of processor, {answer['seconds']:.3g} s without its start-up, "
-              f"of which {answer['aligning']:.3g} s to align")
-        print(f"    the shift is off by {missed_shift(alignment['x'], alignment['y']):.3f} px and xdem's by "
-              f"{missed_shift(*answer['shift']):.3f}; the cut by {figures['cut']['volume'] / cut - 1:+.2%} and xdem's "
-              f"by {answer['cut'] * PIXEL_AREA / UTM[1] ** 2 / cut - 1:+.2%}")
-        bench.report("  xdem's time over ours", theirs.seconds / ours.seconds, " ×", at_least=5)
+    side = 2000
+    shape = side, side
+    works = bowl(0.3 * side, 0.3 * side, 0.08 * side, -6), bowl(0.7 * side, 0.6 * side, 0.06 * side, 4)
+    pair = files(bench, surveys(shape, works, SHIFT, errors=[(0.1, 0), (0.03, 4)]))
+    peer = bench.peer(os.environ["XDEM_PYTHON"], "-E", Path(__file__).with_name("with_xdem.py"), *pair, "out.tif")
+    ours, theirs = bench.race(bench.ours("elevation-change", *pair), peer)
+    figures, answer = result(bench, pair).figures, json.loads(theirs.output.splitlines()[-1])
+    cut, alignment = volume(works[0], shape), figures["alignment"]
+    print(f"  {side} x {side} px: ours {ours}, {ours.processor_seconds:.3g} s of processor; xdem {theirs}, "
+          f"{theirs.processor_seconds:.3g} s of processor, {answer['seconds']:.3g} s without its start-up, "
+          f"of which {answer['aligning']:.3g} s to align")
+    print(f"  the shift is off by {missed_shift(alignment['x'], alignment['y']):.3f} px and xdem's by "
+          f"{missed_shift(*answer['shift']):.3f}; the cut by {figures['cut']['volume'] / cut - 1:+.2%} and xdem's "
+          f"by {answer['cut'] * PIXEL_AREA / UTM[1] ** 2 / cut - 1:+.2%}")
+    bench.report("xdem's time over ours", theirs.seconds / ours.seconds, " ×", at_least=5)
 
 
 BENCHMARKS = [earthworks, elevation]

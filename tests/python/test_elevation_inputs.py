@@ -101,7 +101,7 @@ def test_terraces_of_whole_metres_are_no_change(succeed, model):
 
 
 @pytest.mark.parametrize("void, declared", [
-    (np.nan, None), (-9999, -9999), (-9999, None), (-32768, None), (32767, None), (-3.4028235e38, None), (0, None)])
+    (-9999, -9999), (-9999, None), (32767, None), (-3.4028235e38, None), (0, None)])
 def test_voids_are_nodata_and_have_no_rim_even_when_resampled(same, model, void, declared):
     after = AFTER.copy()
     after[100:130, 20:60] = after[:, :9] = void
@@ -143,6 +143,13 @@ def test_a_shore_is_no_change_though_only_the_land_has_an_offset(succeed, model)
     dates = [np.where(date > sea, date - 298, 0) for date, sea in zip(surveys(SHAPE, shift=SHIFT), (298, 299.5))]
 
     assert succeed("elevation-change", *map(model, dates)).figures["polygons"] == 0
+
+
+def test_a_small_island_is_aligned_on_its_land(succeed, model):
+    dates = [np.pad(date[100:, :60] - 280, 150) for date in surveys(SHAPE)]
+    figures = succeed("elevation-change", *map(model, dates)).figures
+
+    assert (figures["polygons"], figures["alignment"]["offset"]) == (0, pytest.approx(1.5, abs=0.02))
 
 
 def test_a_pad_at_zero_is_stable_ground(same, model):

@@ -62,7 +62,7 @@ public sealed record HeightDetection(float[] Deviations, float[] Starts, float R
         float[] deviations = [.. Enumerable.Range(0, Scales).Select(Deviation)];
 
         // A deviation that was measured on few independent places is itself in doubt, as in Student's distribution.
-        double start = Math.Max(5, Math.Sqrt(2 * Math.Log(scenePixels)));
+        double start = Math.Max(5, Math.Sqrt(2 * Math.Log(scenePixels))) + 0.5;
         double sharing = Math.Pow(deviations[^1] / IndependentDeviation(Scales - 1), 2);
         float Start(int scale)
         {

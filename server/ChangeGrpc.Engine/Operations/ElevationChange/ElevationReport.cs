@@ -32,7 +32,7 @@ internal sealed class ElevationReport(
             ReportPage.Section("Where", Html.Of($"""
                 <p>Of the {ground.Format(summary.ComparedArea)} that were compared, the red ground was lowered and the
                 blue was raised. Each ± gives a 95% interval.</p>
-                {numbered.Over(pictures.Detected, "The change that was found, over the later hillshade.")}
+                {numbered.Over(pictures.Detected, "Over the later hillshade; shallow change is tinted to stand out.")}
                 {ReportPage.Legend(maps.Ramp)}
                 {Largest()}
                 """)),

@@ -15,6 +15,9 @@ internal sealed record SurveyTask(RasterSource Before, RasterSource After, Raste
     private const int EnoughPixels = 64 * Side * Side;
     private const int MostBlocks = 192;
 
+    /// <summary>So many pixels off zero at both dates are land, however much sea is around them.</summary>
+    private const int LeastIsland = 2000;
+
     /// <summary>Whether heights of exactly zero count, though they may be a sea that neither date measured.</summary>
     public bool UsesZeros { get; init; }
 
@@ -22,7 +25,8 @@ internal sealed record SurveyTask(RasterSource Before, RasterSource After, Raste
     public SurveyBlock[] Collect(Run run)
     {
         var bounds = Before.Grid.Bounds;
-        bool isSmall = (long)bounds.Width * bounds.Height <= EnoughPixels;
+        var read = Rectangle.Inflate(bounds, SurveyBlock.Margin, SurveyBlock.Margin);
+        bool isSmall = (long)read.Width * read.Height <= 1.2 * EnoughPixels;
         List<SurveyBlock> blocks = [];
         (long usable, long valid) = (0, 0);
         foreach (var block in run.Map(this, isSmall ? [bounds] : new Tiling(bounds, Side).Scattered()))
@@ -41,7 +45,7 @@ internal sealed record SurveyTask(RasterSource Before, RasterSource After, Raste
         }
 
         // Where next to nothing is off zero, that is the level of the ground itself.
-        return UsesZeros || (Stable is null ? usable > 0.05 * valid : usable > 0)
+        return UsesZeros || (Stable is null ? usable > Math.Min(LeastIsland, 0.05 * valid) : usable > 0)
             ? [.. blocks]
             : (this with { UsesZeros = true }).Collect(run);
     }
