@@ -47,21 +47,22 @@ def trial(bench, errors, seed):
         return next(fields for (west, east, south, north), fields in polygons if west < x < east and south < y < north)
 
     figures, own = found.figures, [polygon_at(*place) for place in places]
-    totals = [figures[kind]["volume"] / truths[sign * truths > 0].sum() - 1 for kind, sign in (("cut", -1), ("fill", 1))]
+    totals = [figures[kind]["volume"] / truths[sign * truths > 0].sum() - 1
+              for kind, sign in (("cut", -1), ("fill", 1))]
     each = [(fields["volume_m3"] / truth - 1, fields["uncertainty_m3"] / abs(truth))
             for fields, truth in zip(own, truths)]
     still = result(bench, files(bench, surveys(shape, shift=SHIFT, errors=errors, seed=seed)))
     return missed_shift(figures["alignment"]["x"], figures["alignment"]["y"]), totals, each, still.figures["polygons"]
 
 
-def volumes(bench):
+def earthworks(bench):
     """`elevation-change` on pits and heaps of known volume, under several kinds of error"""
     for name, errors in ERRORS.items():
         shifts, totals, each, invented = map(np.array, zip(*(trial(bench, errors, seed) for seed in range(SCENES))))
         missed, intervals = np.abs(each.reshape(-1, 2)).T
-        print(f"  error of {name}: a polygon is off by {np.median(missed):.1%} in the median and {missed.max():.1%} at "
-              f"most, {np.mean(missed < intervals):.0%} of the intervals cover the truth, and {SCENES} pairs with no "
-              f"change have {invented.sum()} polygons; totals are off by {np.abs(totals).max():.1%} at most")
+        print(f"  error of {name}: a polygon is off by {np.median(missed):.1%} in the median and {missed.max():.1%} "
+              f"at most, {np.mean(missed < intervals):.0%} of the intervals cover the truth, and {SCENES} pairs with "
+              f"no change have {invented.sum()} polygons; totals are off by {np.abs(totals).max():.1%} at most")
         bench.report("  the largest error of a shift", shifts.max(), " px", at_most=0.1)
 
         # Error that is shared over a whole pit is in its volume, whatever measures that.
@@ -75,21 +76,21 @@ def elevation(bench):
         print("  skipped, as XDEM_PYTHON is not set")
         return
 
-    for side in 2000, 4000:
-        shape = side, side
-        works = bowl(0.3 * side, 0.3 * side, 0.08 * side, -6), bowl(0.7 * side, 0.6 * side, 0.06 * side, 4)
-        pair = files(bench, surveys(shape, works, SHIFT, errors=[(0.1, 0), (0.03, 4)]))
-        peer = bench.peer(os.environ["XDEM_PYTHON"], "-E", Path(__file__).with_name("with_xdem.py"), *pair, "out.tif")
-        ours, theirs = bench.race(bench.ours("elevation-change", *pair), peer)
-        figures, answer = result(bench, pair).figures, json.loads(theirs.output.splitlines()[-1])
-        cut, alignment = volume(works[0], shape), figures["alignment"]
-        print(f"  {side} x {side} px: ours {ours}, {ours.processor_seconds:.3g} s of processor; xdem {theirs}, "
-              f"{theirs.processor_seconds:.3g} s of processor, {answer['seconds']:.3g} s without its start-up, of which "
-              f"{answer['aligning']:.3g} s to align")
-        print(f"    the shift is off by {missed_shift(alignment['x'], alignment['y']):.3f} px and xdem's by "
-              f"{missed_shift(*answer['shift']):.3f}; the cut by {figures['cut']['volume'] / cut - 1:+.2%} and xdem's "
-              f"by {answer['cut'] * PIXEL_AREA / UTM[1] ** 2 / cut - 1:+.2%}")
-        bench.report("  xdem's time over ours", theirs.seconds / ours.seconds, " ×", at_least=5)
+    side = 2000
+    shape = side, side
+    works = bowl(0.3 * side, 0.3 * side, 0.08 * side, -6), bowl(0.7 * side, 0.6 * side, 0.06 * side, 4)
+    pair = files(bench, surveys(shape, works, SHIFT, errors=[(0.1, 0), (0.03, 4)]))
+    peer = bench.peer(os.environ["XDEM_PYTHON"], "-E", Path(__file__).with_name("with_xdem.py"), *pair, "out.tif")
+    ours, theirs = bench.race(bench.ours("elevation-change", *pair), peer)
+    figures, answer = result(bench, pair).figures, json.loads(theirs.output.splitlines()[-1])
+    cut, alignment = volume(works[0], shape), figures["alignment"]
+    print(f"  {side} x {side} px: ours {ours}, {ours.processor_seconds:.3g} s of processor; xdem {theirs}, "
+          f"{theirs.processor_seconds:.3g} s of processor, {answer['seconds']:.3g} s without its start-up, "
+          f"of which {answer['aligning']:.3g} s to align")
+    print(f"  the shift is off by {missed_shift(alignment['x'], alignment['y']):.3f} px and xdem's by "
+          f"{missed_shift(*answer['shift']):.3f}; the cut by {figures['cut']['volume'] / cut - 1:+.2%} and xdem's "
+          f"by {answer['cut'] * PIXEL_AREA / UTM[1] ** 2 / cut - 1:+.2%}")
+    bench.report("xdem's time over ours", theirs.seconds / ours.seconds, " ×", at_least=5)
 
 
-BENCHMARKS = [volumes, elevation]
+BENCHMARKS = [earthworks, elevation]

@@ -6,15 +6,17 @@ import tempfile
 from pathlib import Path
 
 import elevation
+import networks
 import registration
 import reviewing
 import scenes
+import series
 import serving
 import textures
 from bench import LAUNCHER, Bench, measure
 
 BENCHMARKS = {benchmark.__name__: benchmark
-              for module in (textures, scenes, reviewing, registration, elevation, serving)
+              for module in (textures, scenes, reviewing, registration, series, elevation, networks, serving)
               for benchmark in module.BENCHMARKS}
 
 

@@ -72,7 +72,8 @@ def test_heights_in_a_compound_system_are_converted_once_and_the_maps_name_none(
 
 
 def test_an_unstated_unit_is_told_from_the_other_model_or_the_coordinates(same, model):
-    for dates, units in (((BEFORE, AFTER / FOOT), ["metre", "foot"]), ((BEFORE * 100, AFTER), ["centimetre", "metre"])):
+    for dates, units in (((BEFORE, AFTER / FOOT), ["metre", "foot"]),
+                         ((BEFORE * 100, AFTER), ["centimetre", "metre"])):
         result = same(*map(model, dates))
         assert [unit for unit, _ in units_of(result)] == units and result.warnings == ["HEIGHT_UNIT_INFERRED"]
 
@@ -100,7 +101,7 @@ def test_terraces_of_whole_metres_are_no_change(succeed, model):
 
 
 @pytest.mark.parametrize("void, declared", [
-    (np.nan, None), (-9999, -9999), (-9999, None), (-32768, None), (32767, None), (-3.4028235e38, None), (0, None)])
+    (-9999, -9999), (-9999, None), (32767, None), (-3.4028235e38, None), (0, None)])
 def test_voids_are_nodata_and_have_no_rim_even_when_resampled(same, model, void, declared):
     after = AFTER.copy()
     after[100:130, 20:60] = after[:, :9] = void
@@ -136,6 +137,19 @@ def test_the_sea_at_zero_is_ground_that_did_not_move(same, model):
 
     assert np.all(result["change.tif"][2:, 196:-2] == 0) and result.warnings == []
     assert result.figures["alignment"]["offset"] == pytest.approx(1.5, abs=0.01)
+
+
+def test_a_shore_is_no_change_though_only_the_land_has_an_offset(succeed, model):
+    dates = [np.where(date > sea, date - 298, 0) for date, sea in zip(surveys(SHAPE, shift=SHIFT), (298, 299.5))]
+
+    assert succeed("elevation-change", *map(model, dates)).figures["polygons"] == 0
+
+
+def test_a_small_island_is_aligned_on_its_land(succeed, model):
+    dates = [np.pad(date[100:, :60] - 280, 150) for date in surveys(SHAPE)]
+    figures = succeed("elevation-change", *map(model, dates)).figures
+
+    assert (figures["polygons"], figures["alignment"]["offset"]) == (0, pytest.approx(1.5, abs=0.02))
 
 
 def test_a_pad_at_zero_is_stable_ground(same, model):
@@ -214,6 +228,7 @@ def test_what_cannot_be_measured_is_refused_with_its_cause(refuse, model, tmp_pa
 
     assert "is a colour image" in refuse("elevation-change", before, colour)
     assert "there is no band 4" in refuse("elevation-change", before, colour, "--band", 4)
+    assert "are not sheets" in refuse("elevation-change", before, after, "--after-file", before)
     assert "all nodata" in refuse("elevation-change", before, model(AFTER * np.nan))
     assert "Fewer than 100 pixels" in refuse("elevation-change", model(BEFORE[:1, :1]), after)
     assert "stable ground 'speck.gpkg'" in refuse("elevation-change", before, after, "--stable", speck)

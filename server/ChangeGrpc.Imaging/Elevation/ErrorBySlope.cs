@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using ChangeGrpc.Imaging.Planes;
@@ -10,7 +11,9 @@ public sealed record ErrorBySlope(SlopeClass[] Classes, float[] Deviations)
 {
     private const int LeastPixels = 300;
 
-    /// <summary>On ground steeper than any that is stable, the error grows as a shift of so many pixels makes it.</summary>
+    /// <summary>
+    /// On ground steeper than any that is stable, the error grows as a shift of so many pixels makes it.
+    /// </summary>
     private const double Slip = 0.15;
 
     private static readonly int[] Limits = [2, 5, 10, 15, 20, 25, 30, 35, 40, 45, 50, 60, 70, 80, 90];
@@ -82,6 +85,16 @@ public sealed record ErrorBySlope(SlopeClass[] Classes, float[] Deviations)
         return errors;
     }
 
+    /// <summary>
+    /// The 95% level of detection over a window of some deviations, to two digits, which compress well.
+    /// </summary>
+    public static Plane<float> Levels(Plane<float> deviations, Rectangle window)
+    {
+        var levels = deviations.Crop(window);
+        Pixelwise.Map(default(Levelling), levels.Span, levels.Span);
+        return levels;
+    }
+
     private static float At(List<SlopeClass> classes, int code, double pixel)
     {
         double slope = Slopes.Degrees(code);
@@ -109,5 +122,11 @@ public sealed record ErrorBySlope(SlopeClass[] Classes, float[] Deviations)
                 counts[slopes[at]]++;
             }
         }
+    }
+
+    private readonly struct Levelling : IPixelOperator
+    {
+        public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c) => Vector.AsVectorSingle(
+            (Vector.AsVectorInt32(a * Spread.Confidence) + Vector.Create(1 << 15)) & Vector.Create(-1 << 16));
     }
 }
