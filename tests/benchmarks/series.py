@@ -15,11 +15,15 @@ from product import save
 SIDE, DATES = 2048, 30
 
 
+def day(look):
+    return date(2020, 1, 1) + timedelta(30 * look)
+
+
 def looks(bench, side, count):
-    """The pair's two dates in turn, as compressed UInt16, each with a season, noise, a shift and a mask of clouds."""
+    """Dates as compressed UInt16, with a season, noise, shifts and masks of clouds. A corner changes halfway."""
     folder = bench.scratch / f"series-{side}"
     folder.mkdir(exist_ok=True)
-    paths = [folder / f"{date(2020, 1, 1) + timedelta(30 * look)}.tif" for look in range(count)]
+    paths = [folder / f"{day(look)}.tif" for look in range(count)]
     sources = [gdal.Open(str(path)).ReadAsArray().astype("float32") for path in bench.pair(side, side)]
     options = "TILED=YES", "COMPRESS=DEFLATE", "ZLEVEL=1", "PREDICTOR=2", "PHOTOMETRIC=MINISBLACK"
     for look, path in enumerate(paths):
@@ -37,15 +41,33 @@ def looks(bench, side, count):
     return paths
 
 
-def series(bench):
-    """series on 30 dates of 2,048 x 2,048 px in 4 bands, and on one more with the history of those"""
-    *paths, last = looks(bench, SIDE, DATES + 1)
-    measure(LAUNCHER, "series", *paths, "--out", bench.scratch / "earlier")
+def with_history(bench, paths):
+    *paths, last = paths
     history = bench.scratch / "earlier/history.tif"
-    whole, added = bench.race(bench.ours("series", *paths), bench.ours("series", last, "--history", history))
+    whole, added = bench.race(lambda: measure(LAUNCHER, "series", *paths, "--out", history.parent, "--overwrite"),
+                              bench.ours("series", last, "--history", history))
     print(f"  {DATES} dates {whole}; one more {added}; the history has {history.stat().st_size / 1e6:,.0f} MB")
     bench.report("time with a history", added.seconds / whole.seconds, "x", at_most=0.2)
     shutil.rmtree(history.parent)
+
+
+def series(bench):
+    """series on 30 dates of 2,048 x 2,048 px in 4 bands, and on one more with the history of those"""
+    with_history(bench, looks(bench, SIDE, DATES + 1))
+
+
+def series_jp2(bench):
+    """the same in lossless JPEG 2000, as Sentinel-2 comes. Encoding is slow, so four images take turns"""
+    (folder := bench.scratch / "series-jp2").mkdir()
+    paths = [folder / f"{day(look)}.jp2" for look in range(DATES + 1)]
+    for look, source in enumerate(looks(bench, SIDE, 4)):
+        gdal.Translate(str(paths[look]), str(source), format="JP2OpenJPEG",
+                       creationOptions=["REVERSIBLE=YES", "QUALITY=100", "YCC=NO", "WRITE_METADATA=YES"])
+        for again in paths[look + 4::4]:
+            os.link(paths[look], again)
+        for path in paths[look::4]:
+            os.link(source.with_stem(f"{source.stem}_cloud"), folder / f"{path.stem}_cloud.tif")
+    with_history(bench, paths)
 
 
 def series_growth(bench):
@@ -77,4 +99,4 @@ def series_planted(bench):
     bench.report("passing change that was mapped", 100 * passing, "%", at_most=5)
 
 
-BENCHMARKS = series, series_growth, series_planted
+BENCHMARKS = series, series_jp2, series_growth, series_planted

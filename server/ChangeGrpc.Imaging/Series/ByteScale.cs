@@ -64,6 +64,7 @@ public readonly record struct ByteScale(float Center, float Spread)
 
     private readonly struct Encoding(ByteScale scale) : IPixelOperator
     {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public Vector<float> Invoke(Vector<float> a, Vector<float> b, Vector<float> c)
         {
             var away = (a - Vector.Create(scale.Center)) * (Knee * Steps / scale.Spread);
