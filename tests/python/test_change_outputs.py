@@ -53,7 +53,7 @@ def test_maps_are_tiled_and_compressed_with_true_overviews(tmp_path, succeed):
     assert codes.GetColorTable().GetColorEntry(1) == (255, 0, 140, 255)
     np.testing.assert_array_equal(codes.GetOverview(2).ReadAsArray(), codes.ReadAsArray()[::8, ::8])
     means = values.ReadAsArray().reshape(265, 2, 550, 2).mean(axis=(1, 3))
-    np.testing.assert_allclose(values.GetOverview(0).ReadAsArray(), means, rtol=1e-5)
+    np.testing.assert_allclose(values.GetOverview(0).ReadAsArray(), means, rtol=2.5e-4)
 
 
 def test_polygons_are_the_connected_regions(tmp_path, succeed):

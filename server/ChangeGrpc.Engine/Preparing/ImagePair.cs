@@ -41,8 +41,12 @@ internal sealed record ImagePair(RasterSource Before, RasterSource After, Regist
     public IReadOnlyList<string> BandNames => Before.Names;
 
     public static ImagePair Open(
-        InputFile before, InputFile after, BandSettings bands, Preparation preparation, Run run, bool findsClouds =
-            true)
+        InputFile before,
+        InputFile after,
+        BandSettings bands,
+        Preparation preparation,
+        Run run,
+        bool findsClouds = true)
     {
         BandAssignment.WarnOfIgnoredSensor(bands, run);
         var (earlier, later) = PairInputs.Open(before, after, bands, preparation, run);

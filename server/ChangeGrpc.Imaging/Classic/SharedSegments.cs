@@ -108,14 +108,14 @@ public sealed record SharedSegments(int Spacing)
             {
                 for (int x = 0; x < reached.Width; x += Vector<float>.Count)
                 {
-                    var across = Vector<float>.Indices + Vector.Create(
-                        (float)(reached.X + x)) - Vector.Create((float)centre[^3]);
+                    var across = Vector<float>.Indices + Vector.Create((float)(reached.X + x))
+                        - Vector.Create((float)centre[^3]);
                     var distance =
                         (across * across + Vector.Create((float)((y - centre[^2]) * (y - centre[^2])))) * perPixel;
                     for (int band = 0; band < both.Count; band++)
                     {
-                        var difference = Pixelwise.LoadPart(
-                            both[band].Row(y, reached)[x..]) - Vector.Create((float)centre[band]);
+                        var difference =
+                            Pixelwise.LoadPart(both[band].Row(y, reached)[x..]) - Vector.Create((float)centre[band]);
                         distance += difference * difference;
                     }
 

@@ -44,7 +44,7 @@ internal static class PixelPool<T>
             }
         }
 
-        return GC.AllocateUninitializedArray<T>(size);
+        return PixelPool.Allocate<T>(size);
     }
 
     public static void Return(T[] array)

@@ -39,8 +39,8 @@ public static class Covariance
     {
         var eigen = covariance.Evd(Symmetricity.Symmetric);
         var scales = eigen.D.Diagonal().Map(variance => 1 / Math.Sqrt(Math.Max(variance, 0) + ridge), Zeros.Include);
-        return eigen.EigenVectors * Matrix<double>.Build.DenseOfDiagonalVector(
-            scales) * eigen.EigenVectors.Transpose();
+        return eigen.EigenVectors * Matrix<double>.Build.DenseOfDiagonalVector(scales)
+            * eigen.EigenVectors.Transpose();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -198,8 +198,8 @@ internal sealed unsafe class CooccurrenceWindows : IDisposable
                 Vector.LoadUnsafe(ref levels[totals.Window.X + x, y]),
                 Vector.ConvertToInt32Native(Vector.Round(Vector.ConvertToSingle(sum) * each * 0.5f)));
             var drift = Vector.ConvertToSingle(sum - 2 * pairs * centre) * each * 0.5f;
-            var variance = Vector.ConvertToSingle(
-                squares - 2 * centre * (sum - pairs * centre)) * each * 0.5f - drift * drift;
+            var variance =
+                Vector.ConvertToSingle(squares - 2 * centre * (sum - pairs * centre)) * each * 0.5f - drift * drift;
             var meanContrast = Vector.ConvertToSingle(contrast) * each;
             var homogeneity = Vector.ConvertToSingle(likeness) * each * (1 / Homogeneous);
 

@@ -83,8 +83,8 @@ public sealed record HazeStretch(GreyScale Saturation, GreyScale Value)
         {
             // Green is highest from 60 to 180 degrees; from 50 to 60, red is, with green at five sixths of the way up.
             var (high, low) = Extremes(a, b, c);
-            var isGreen = Vector.GreaterThan<float>(
-                b, c) & Vector.GreaterThanOrEqual<float>(6 * (b - low), 5 * (high - low));
+            var isGreen = Vector.GreaterThan<float>(b, c)
+                & Vector.GreaterThanOrEqual<float>(6 * (b - low), 5 * (high - low));
             var saturation = SpectralIndices.Ratio(high - low, high, 1);
             return Vector.ConditionalSelect(
                 isGreen | Vector.IsNaN(a),

@@ -116,7 +116,7 @@ public sealed class WorkerLoop : IDisposable
             Pulse = Pulse,
             Device = (V1.Device)job.Device,
             Tiles = job.Slots > 0 ? relay : null,
-            Kept = job.KeptTiles.Length > 0 ? new KeptTiles(job.KeptTiles, job.KeptBytes) : null,
+            Kept = job.KeptTiles.Length > 0 ? new KeptTiles(job.KeptTiles, job.KeptBytes, Software.Build) : null,
         };
     }
 

@@ -67,7 +67,7 @@ public sealed class RemoteTileTests : IRemoteTiles, IDisposable
 
         string kept = Directory.CreateDirectory(folder["kept"]).FullName;
         Execute("here", new RunHost());
-        Execute("there", new RunHost { Tiles = this, Kept = new KeptTiles(kept, long.MaxValue) });
+        Execute("there", new RunHost { Tiles = this, Kept = new KeptTiles(kept, long.MaxValue, Software.Build) });
 
         Assert.NotEqual(0, tiles);
         Assert.Equal(Workspace.Contents(folder["here"]), Workspace.Contents(folder["there"]));
@@ -76,7 +76,7 @@ public sealed class RemoteTileTests : IRemoteTiles, IDisposable
         string[] lost = [.. Directory.GetFiles(kept, "*" + KeptTiles.Extension).Order().Where((_, at) => at % 5 == 0)];
         Array.ForEach(lost, File.Delete);
         tiles = 0;
-        Execute("again", new RunHost { Tiles = this, Kept = new KeptTiles(kept, room: 0) });
+        Execute("again", new RunHost { Tiles = this, Kept = new KeptTiles(kept, room: 0, Software.Build) });
 
         Assert.Equal(lost.Length, tiles);
         Assert.DoesNotContain(lost, File.Exists);

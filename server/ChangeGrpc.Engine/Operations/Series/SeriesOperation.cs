@@ -73,8 +73,8 @@ internal static class SeriesOperation
     {
         var settings = request.Preparation;
         BandAssignment.WarnOfIgnoredSensor(request.BandSettings, run);
-        var options =
-            new ImageOptions(request.BandSettings, settings.KeepBlack, settings.KeepClouds, settings.Elevation)
+        var options = new ImageOptions(
+            request.BandSettings, settings.KeepBlack, settings.KeepClouds, settings.Elevation)
         {
             Area = settings.Area is { } area ? new AreaBounds(run.Locate(area)).On : null,
         };

@@ -47,8 +47,8 @@ internal static partial class BandAssignment
         string[] roles = [.. listed.Select(word => FromName(word.Trim())
             ?? throw Refusal(
                 $"bands has '{word}', which is none of {string.Join(", ", All)}."))];
-        if (roles.Where(
-            role => role != Other).CountBy(role => role).FirstOrDefault(role => role.Value > 1).Key is { } twice)
+        var counts = roles.Where(role => role != Other).CountBy(role => role);
+        if (counts.FirstOrDefault(role => role.Value > 1).Key is { } twice)
         {
             throw Refusal($"bands has {twice} twice.");
         }

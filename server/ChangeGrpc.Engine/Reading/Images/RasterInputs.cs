@@ -45,8 +45,12 @@ internal static class RasterInputs
         {
             Bands = palette.All(entry => entry.R == entry.G && entry.G == entry.B)
                 ? [Channel(BandColor.Grey, entry => entry.R)]
-                : [Channel(
-                    BandColor.Red, c => c.R), Channel(BandColor.Green, c => c.G), Channel(BandColor.Blue, c => c.B)],
+                :
+                [
+                    Channel(BandColor.Red, entry => entry.R),
+                    Channel(BandColor.Green, entry => entry.G),
+                    Channel(BandColor.Blue, entry => entry.B),
+                ],
         };
     }
 

@@ -11,7 +11,8 @@ namespace ChangeGrpc.Engine.Running.Tiles;
 /// </remarks>
 /// <param name="folder">It belongs to one job, and may hold the tiles of a run that was cut off.</param>
 /// <param name="room">The bytes that may be kept. Tiles beyond these are read once and deleted.</param>
-public sealed partial class KeptTiles(string folder, long room)
+/// <param name="build">Names the software. The tiles of another are not used.</param>
+public sealed partial class KeptTiles(string folder, long room, string build)
 {
     public const string Extension = ".kept";
 
@@ -25,7 +26,7 @@ public sealed partial class KeptTiles(string folder, long room)
     internal Func<int, Rectangle, string> NamesFor(string taskFile)
     {
         string task = RandomName().Replace(File.ReadAllText(taskFile, Encoding.Latin1), "");
-        byte[] hash = SHA256.HashData(Encoding.Latin1.GetBytes(Software.Build + task));
+        byte[] hash = SHA256.HashData(Encoding.Latin1.GetBytes(build + task));
         string pass = $"{++passes}-{Convert.ToHexStringLower(hash, 0, 12)}";
         return (index, at) => Path.Combine(folder, $"{pass}-{index}-{at.X}-{at.Y}-{at.Width}-{at.Height}{Extension}");
     }
