@@ -28,7 +28,7 @@ def coordinator(nodes, job):
 
 
 def test_every_node_works_and_any_node_answers(tmp_path, nodes, pair, succeed):
-    words = "detect", *pair, "--tile-size", 32, *ROLES
+    words = "detect", *pair, "--tile-size", 64, *ROLES
 
     job = run(*words, "--server", nodes[1].url, "--detach").stdout.strip()
 

@@ -13,7 +13,7 @@ from terrain import PIXEL_AREA, bell, bowl, hills, houses, noise, slab, surveys,
 
 SHAPE, SHIFT = (256, 288), (1.4, -0.7)
 PIT, HEAP = bowl(70, 80, 26, -6), bell(200, 170, 12, 4)
-ST_HELENS = [ROOT.parent / f"shared/data/dem/st_helens/{date}.tif" for date in ("before", "after")]
+ST_HELENS = os.environ.get("ST_HELENS_FOLDER")
 
 
 @pytest.fixture(scope="module")
@@ -220,9 +220,9 @@ def test_the_demo_measures_its_quarry(tmp_path):
     assert (figures["polygons"], figures["cut"]["volume"]) == (6, pytest.approx(-387_295, rel=0.005))
 
 
-@pytest.mark.skipif(not ST_HELENS[0].exists(), reason="the shared data are not here")
+@pytest.mark.skipif(not ST_HELENS, reason="ST_HELENS_FOLDER names no folder with before.tif and after.tif")
 def test_mount_st_helens_lost_its_summit(succeed):
-    result = succeed("elevation-change", *ST_HELENS, "--min-height", 20)
+    result = succeed("elevation-change", f"{ST_HELENS}/before.tif", f"{ST_HELENS}/after.tif", "--min-height", 20)
 
     assert result.figures["cut"]["volume"] == pytest.approx(-2.7e9, rel=0.02)
 

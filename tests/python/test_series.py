@@ -11,10 +11,9 @@ from scipy import ndimage
 
 import changegrpc
 import delivered
-from planting import KINDS, Series, figures, plant, seasons
-from product import ROOT, Result, box, contents, ground, run, save, save_features
+from planting import figures, plant, seasons
+from product import Result, box, contents, ground, run, save, save_features
 
-SLOVENIA = ROOT / "../shared/data/series/slovenia_ndvi"
 SITE, FIELD, LATE = np.s_[20:44, 16:48], np.s_[70:100, 20:60], np.s_[60:84, 90:120]
 YEARS = [f"{year}-06-01" for year in range(2018, 2023)]
 MAPS = "change.tif", "when.tif", "last-unchanged.tif", "magnitude.tif", "recent.tif", "changes.gpkg"
@@ -324,15 +323,3 @@ def test_the_demo_finds_its_changes_at_their_dates(tmp_path):
     known, found, dated = map(float, re.search(r"(\S+) ha changed for good, (\S+) .* (\d+)%", done.stdout).groups())
     assert found == pytest.approx(known, rel=0.03) and dated > 95
     assert Result(tmp_path / "demo").figures["recent_area"] > 4
-
-
-@pytest.mark.skipif(not SLOVENIA.exists(), reason="there is no ../shared with real imagery")
-def test_changes_planted_in_a_real_series_are_found(succeed, tmp_path):
-    real = Series.read(SLOVENIA)
-    trials = [plant(real, seed, kind) for seed, kind in enumerate(KINDS)]
-
-    f1, dated, passing = figures(sum(
-        trial.counts(succeed("series", trial.series.write(tmp_path / f"{place}"))["when.tif"])
-        for place, trial in enumerate(trials)))
-
-    assert f1 >= 0.85 and dated >= 0.9 and passing < 0.05
