@@ -47,7 +47,15 @@ internal sealed class SchedulerGrain(ClusterScheduler node, ILogger<SchedulerGra
 
     /// <summary>The scheduler blocks on its store, which a grain's own turn must not.</summary>
     private Task<GrainReply> ReplyAsync<T>(Func<Task<T>> call)
-        where T : IMessage => Task.Run(async () =>
+        where T : IMessage
+    {
+        if (scheduler.IsReplaced)
+        {
+            // Should Orleans still count on this one, it comes up afresh, and its jobs go on.
+            DeactivateOnIdle();
+        }
+
+        return Task.Run(async () =>
         {
             try
             {
@@ -58,6 +66,7 @@ internal sealed class SchedulerGrain(ClusterScheduler node, ILogger<SchedulerGra
                 return new GrainReply([], Statuses.Describe(failure, log).ToByteArray());
             }
         });
+    }
 
     private Task<GrainReply> ReplyAsync(Func<Task> call) => ReplyAsync(async () =>
     {

@@ -27,6 +27,7 @@ internal sealed class JobScheduler : IJobScheduler, IAsyncDisposable
     private readonly Dictionary<string, Job> unfinished = [];
     private readonly Dictionary<string, Task> running = [];
     private readonly CancellationTokenSource closing = new();
+    private readonly SchedulerClaim? claim;
     private bool isDraining;
 
     /// <summary>Goes on with the jobs that the store has as unfinished.</summary>
@@ -40,6 +41,7 @@ internal sealed class JobScheduler : IJobScheduler, IAsyncDisposable
         ILogger<JobScheduler> log)
     {
         (this.settings, this.files, this.logs, this.runner, this.log) = (settings, files, logs, runner, log);
+        claim = settings.Cluster is null ? null : new SchedulerClaim(folder);
         EventMigration.Run(store, logs);
         outbox = new JobOutbox(store, folder, log);
         catalog = new JobCatalog(
@@ -54,6 +56,9 @@ internal sealed class JobScheduler : IJobScheduler, IAsyncDisposable
         var interval = TimeSpan.FromMinutes(Math.Min(10, settings.Keep.TotalMinutes / 2));
         expiry = new Timer(_ => Expire(), null, TimeSpan.Zero, interval);
     }
+
+    /// <summary>Whether it found that another has taken over. It then starts no more jobs.</summary>
+    public bool IsReplaced { get; private set; }
 
     public Task<string> SubmitAsync(JobRecord job) => Locked(() =>
     {
@@ -197,7 +202,7 @@ internal sealed class JobScheduler : IJobScheduler, IAsyncDisposable
 
     private void Dispatch()
     {
-        while (!isDraining && queue.Next() is { } job)
+        while (!isDraining && !IsReplaced && queue.Next() is { } job)
         {
             log.JobStarted(job.Id, job.Operation.Name, job.Record.User);
             running[job.Id] = Task.Run(() => RunAsync(job));
@@ -213,7 +218,8 @@ internal sealed class JobScheduler : IJobScheduler, IAsyncDisposable
             var summary = await runner.RunAsync(job, outputs => Locked(() => job.Outputs = outputs), stop.Token);
             ended = Succeed(job, summary);
         }
-        catch (Exception failure) when (job.Cancellation.IsCancellationRequested || !closing.IsCancellationRequested)
+        catch (Exception failure) when (
+            !FindsItselfReplaced() && (job.Cancellation.IsCancellationRequested || !closing.IsCancellationRequested))
         {
             ended = Fail(job, stop.IsCancellationRequested ? new OperationCanceledException() : failure);
         }
@@ -226,6 +232,8 @@ internal sealed class JobScheduler : IJobScheduler, IAsyncDisposable
 
         await Locked(() => End(job, ended));
     }
+
+    private bool FindsItselfReplaced() => IsReplaced |= claim?.IsLost() ?? false;
 
     /// <summary>Makes a job's result lasting, or throws.</summary>
     private JobRecord Succeed(Job job, IMessage summary)
