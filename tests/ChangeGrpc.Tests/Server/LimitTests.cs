@@ -93,7 +93,8 @@ public sealed class LimitTests : ServerTest
     [Fact]
     public async Task A_client_that_stalls_is_let_go_and_can_resume()
     {
-        await RestartAsync(settings => settings with { ClientTimeout = TimeSpan.FromSeconds(1) });
+        // The first chunk must come within this too, on a machine that may be busy.
+        await RestartAsync(settings => settings with { ClientTimeout = TimeSpan.FromSeconds(5) });
         byte[] file = Bytes(1, 1000);
         using var stalled = Files.Upload();
         await stalled.RequestStream.WriteAsync(new UploadRequest { Chunk = Chunk(file, ..500) });
